@@ -1,0 +1,9 @@
+name: yearclass
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e .

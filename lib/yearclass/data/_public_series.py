@@ -1,0 +1,36 @@
+"""Originals that more than one paper reads."""
+
+import pandas as pd
+
+from yearclass.data import originals
+
+
+def arctic_cod(quantity: str) -> pd.DataFrame:
+    """Northeast Arctic cod by year and age 3 to 15+.
+
+    `quantity` is natage (thousands), fatage, natmort, wstock (kg) or maturity.
+    """
+    file = originals.path(f"ices-eg/wg_MGWG/selectivity/data/ne_arctic/{quantity}.csv")
+    table = pd.read_csv(file, index_col=0).rename(columns=lambda age: int(age.rstrip("+")))
+    return table.rename_axis(index="year", columns="age").astype(float)
+
+
+def kola_temperature() -> pd.DataFrame:
+    """°C in the Kola section by year and month 1 to 12.
+
+    2016 is blanked: five months are missing, and the rest do not follow the seasons.
+    """
+    file = originals.path("janohlberger/EcolAppl2021Ohlberger/data_Kola_temp_months.xlsx")
+    table = pd.read_excel(file).dropna(subset="Year").astype({"Year": int}).set_index("Year")
+    table = table.set_axis(range(1, 13), axis="columns").astype(float)
+    table.loc[2016] = float("nan")
+    return table.rename_axis(index="year", columns="month")
+
+
+def ices_summary(stock: str) -> pd.DataFrame:
+    """ICES's 2021 summary of a stock by year: recruitment, SSB, catches, landings and F."""
+    file = originals.path("ices-tools-dev/adviceXplorer/App/Data/SAG_2021/SAG_summary.csv")
+    table = pd.read_csv(file, dtype=str)
+    table = table[table["fishstock"] == stock].astype({"Year": int}).set_index("Year")
+    columns = ["recruitment", "low_SSB", "SSB", "high_SSB", "catches", "landings", "F"]
+    return table[columns].astype(float).rename_axis("year")

@@ -1,0 +1,60 @@
+"""The one plot style, with Okabe and Ito's colour-blind-safe palette."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+__all__ = ["fan", "panels", "whole_years"]
+
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#808080"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
+OURS, PRINTED, OBSERVED = BLUE, VERMILION, BLACK
+
+# The percentiles that `fan` draws, lowest first.
+FAN_PERCENTILES = (5, 25, 50, 75, 95)
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "savefig.dpi": 100,
+}
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float | None = None, **shared: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes in the project's style. Like `pyplot.subplots`, but never shown
+    unasked. `height` is in inches."""
+    mpl.rcParams.update(_STYLE)
+    width = 6.5 if columns == 1 else 9.0
+    figure = Figure(figsize=(width, height or 1.0 + 2.6 * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, **shared)
+
+
+def fan(
+    axes: Axes, x: ArrayLike, percentiles: ArrayLike, colour: str = OURS, label: str = "median"
+) -> None:
+    """Draw a median with 50% and 90% bands, from five rows of `FAN_PERCENTILES`."""
+    lowest, low, median, high, highest = np.asarray(percentiles)
+    axes.fill_between(x, lowest, highest, color=colour, alpha=0.15, lw=0, label="90% band")
+    axes.fill_between(x, low, high, color=colour, alpha=0.3, lw=0, label="50% band")
+    axes.plot(x, median, color=colour, label=label)
+
+
+def whole_years(axes: Axes, label: str = "Year") -> None:
+    """Label the x axis, and tick it at whole numbers only."""
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlabel(label)

@@ -1,0 +1,1 @@
+"""The command line. Nothing here is public but the command itself."""
