@@ -1,7 +1,6 @@
 """Set-up shared by the unit tests and by nbval."""
 
 import os
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from yearclass import _locations
-from yearclass.runner.execute import kernel_environment
+from yearclass.runner import kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -19,9 +18,10 @@ def pytest_configure(config):
     """Point nbval's kernels at a scratch folder, on the default data route."""
     scratch = tempfile.TemporaryDirectory(prefix="yearclass-")
     config.add_cleanup(scratch.cleanup)
-    # The scoreboard notebook reads the papers' results, whichever notebook runs first.
-    shutil.copytree(_locations.ROOT / "results", Path(scratch.name) / "results")
-    os.environ.update(kernel_environment(Path(scratch.name), sliders="test"))
+    # The scoreboard notebook reads the stored results, whichever notebook runs first.
+    os.environ.update(
+        kernels.environment(Path(scratch.name), earlier=_locations.ROOT, sliders="test")
+    )
 
 
 def _folder(variable, holding):

@@ -95,7 +95,7 @@ def show(
     numbered = numbered and frame.index.start == 0
     views = {
         "text/plain": shown.to_string(index=not numbered),
-        "text/html": shown.to_html(index=not numbered, border=0, classes="mathjax_ignore"),
+        "text/html": shown.to_html(index=not numbered, border=0),
     }
     display(views, raw=True)
 

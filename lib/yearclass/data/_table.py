@@ -119,6 +119,16 @@ class Table:
             values[row] = value
         return values
 
+    def row(self, position: int) -> "Table":
+        """One row as a table of its own, read with the decimal mark that the whole proves."""
+        marks = _cells.proven_marks(cell for cells in self._values.values() for cell in cells)
+        return replace(
+            self,
+            _values={name: [cells[position]] for name, cells in self._values.items()},
+            _places=[self._places[position]],
+            _decimal=self._decimal or (marks.pop() if len(marks) == 1 else None),
+        )
+
     def by_year(
         self, given: str | None = None, consecutive: bool = True, repeats: bool = False
     ) -> "Table":

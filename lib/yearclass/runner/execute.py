@@ -1,0 +1,124 @@
+"""Running one notebook aside, and publishing what it wrote only if it succeeds."""
+
+import json
+import logging
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+from yearclass import _files
+from yearclass.runner import kernels, stored
+from yearclass.runner.catalogue import Notebook
+
+# Both log at length what `Outcome.failure` says in a line.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
+logging.getLogger("traitlets").setLevel(logging.CRITICAL)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The files of a run by their place in an output folder, or why it failed."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    failure: str = ""
+
+
+def execute(
+    notebook: Notebook,
+    values: dict[str, Any],
+    *,
+    folder: Path,
+    earlier: Path | None = None,
+    originals: Path | None = None,
+    as_typed: dict[str, Any] | None = None,
+    progress: bool = False,
+) -> Outcome:
+    """Run a notebook in `folder`, writing nothing there.
+
+    `as_typed` holds the values to record, where `values` names copies of the user's files.
+    """
+    defaults = {name: parameter.default for name, parameter in notebook.parameters.items()}
+    changed = {k: v for k, v in (as_typed or values).items() if v != defaults[k]}
+    source = nbformat.reads(notebook.text, as_version=4)
+    if changed:
+        # The solutions answer the exercises as set, for the default parameters.
+        source.cells = [c for c in source.cells if "solution" not in c.metadata.get("tags", [])]
+    with tempfile.TemporaryDirectory(prefix="yearclass-", ignore_cleanup_errors=True) as scratch:
+        out, executed = Path(scratch, "out"), Path(scratch, "executed.ipynb")
+        variables = kernels.environment(out, earlier=earlier, originals=originals, changed=changed)
+        try:
+            with Path(scratch, "kernel.log").open("wb") as log:
+                result = papermill.execute_notebook(
+                    source,
+                    str(executed).replace("{", "{{").replace("}", "}}"),
+                    parameters=values,
+                    kernel_name="python3",
+                    language="python",
+                    kernel_manager_class=kernels.manager(variables, folder, log),
+                    request_save_on_cell_execute=False,
+                    autosave_cell_every=0,
+                    progress_bar=progress and {"desc": notebook.name, "leave": False},
+                )
+        except papermill.PapermillExecutionError as error:
+            return _failed(notebook, error, executed)
+        except RuntimeError as error:
+            return Outcome(failure=f"Python stopped ({error}). Free some memory and run it again.")
+        written = sorted(path for path in out.rglob("*") if path.is_file())
+        files = {path.relative_to(out).as_posix(): path.read_bytes() for path in written}
+    text = stored.text(result, list(files))
+    return Outcome({**files, f"notebooks/{notebook.place}": text.encode("utf-8")})
+
+
+def _failed(notebook: Notebook, error: Any, executed: Path) -> Outcome:
+    if error.ename == "InputError":
+        return Outcome(failure=error.evalue)
+    place = _failed_place(notebook)
+    cause = f"{error.ename}: {error.evalue}".splitlines()[0]
+    failure = (
+        f"cell {error.exec_count} raised {cause}. Open {place} in the output folder to see it."
+    )
+    return Outcome({place: executed.read_bytes()}, failure)
+
+
+def _failed_place(notebook: Notebook) -> str:
+    return f"failed/{notebook.name}.ipynb"
+
+
+def publish(notebook: Notebook, outcome: Outcome, out: Path) -> None:
+    """Write a run's files, and remove those of the notebook's last run that it has outdated."""
+    outdated = set() if outcome.failure else {*written_by(notebook, out), _failed_place(notebook)}
+    for place, content in outcome.files.items():
+        _files.write(out / place, content)
+    for place in outdated - outcome.files.keys():
+        if (out / place).resolve().is_relative_to(out.resolve()):
+            (out / place).unlink(missing_ok=True)
+
+
+def written_by(notebook: Notebook, out: Path) -> list[str]:
+    """The files that the notebook's last run into `out` wrote."""
+    with suppress(OSError, ValueError, KeyError):
+        last = json.loads((out / "notebooks" / notebook.place).read_text("utf-8"))
+        return list(last["metadata"]["yearclass"]["files"])
+    return []
+
+
+@contextmanager
+def threads(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads to wait on kernels in. On the main thread, nbclient would swallow an interrupt."""
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        with ThreadPoolExecutor(1) as watcher:
+            ended = watcher.submit(pool.shutdown)
+            # A kernel may be only just starting, so one round of kills is not enough.
+            while wait([ended], timeout=0.2).not_done:
+                kernels.kill_all()

@@ -1,0 +1,33 @@
+"""Rewriting what the repository stores: summaries, notebooks, figures, results, doc tables."""
+
+import os
+from pathlib import Path
+
+from yearclass import _files
+from yearclass._locations import ORIGINALS_VARIABLE, ROOT
+from yearclass.data import derived
+from yearclass.runner import batch, catalogue
+
+
+def update(names: list[str], originals: Path | None) -> None:
+    """Update the notebooks named, or all. They are always stored on the default data route."""
+    chosen = catalogue.select(names or list(catalogue.notebooks()))
+    if originals:
+        _derive([notebook.name for notebook in chosen] if names else None, originals)
+    batch.run([(notebook, {}) for notebook in chosen], ROOT, None)
+    if not names:
+        from yearclass.runner import manual
+
+        for path, text in manual.pages().items():
+            _files.write(path, text)
+
+
+def _derive(notebooks: list[str] | None, originals: Path) -> None:
+    os.environ[ORIGINALS_VARIABLE] = str(originals.resolve())
+    texts = {}
+    for name in derived.names():
+        if notebooks is None or name.split("/")[0] in notebooks:
+            print(f"Deriving {name}", flush=True)
+            texts[name] = derived.derive(name)
+    for name, text in texts.items():
+        _files.write(derived.FOLDER / f"{name}.csv", text)
