@@ -37,13 +37,14 @@ class Run:
         _files.write(self.folder / "figures" / f"{self.name}_{file_name(name)}.png", picture)
         display(Image(picture, alt=description))
 
-    def save_table(self, table: pd.DataFrame, name: str) -> None:
-        """Write `results/NOTEBOOK_name.csv`."""
+    def save_table(self, table: pd.DataFrame, name: str = "") -> None:
+        """Write `results/NOTEBOOK_name.csv`, or with no name `results/NOTEBOOK.csv`."""
         self.save_text(_files.as_csv(table), name, "csv")
 
     def save_text(self, text: str, name: str, extension: str) -> None:
         """Write `results/NOTEBOOK_name.extension`."""
-        _files.write(self.folder / "results" / f"{self.name}_{file_name(name)}.{extension}", text)
+        stem = f"{self.name}_{file_name(name)}" if name else self.name
+        _files.write(self.folder / "results" / f"{stem}.{extension}", text)
 
     def save(self, results: Mapping[str, Any]) -> None:
         """Write the headline numbers to `results/NOTEBOOK.json`, and the scoreboard rows."""

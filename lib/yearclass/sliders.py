@@ -73,7 +73,7 @@ def _panel(draw: Callable[..., Figure], controls: dict[str, Control]) -> Any:
         low, high, step = control
         whole = all(isinstance(number, int) for number in control)
         slider = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
-        common["readout_format"] = "d" if whole else ".4~g"
+        common["readout_format"] = "d" if whole else ".3g"
         widgets[name] = slider(min=low, max=high, step=step, continuous_update=False, **common)
     if os.environ.get(SLIDERS_VARIABLE) == "test":
         return ipywidgets.VBox(list(widgets.values()))

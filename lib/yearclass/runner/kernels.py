@@ -50,7 +50,7 @@ def manager(variables: dict[str, str], folder: Path, log: Any) -> type[AsyncKern
             # A user's own pandas.py beside their data must not be imported.
             return KernelSpec(argv=[*launch, "--IPKernelApp.ignore_cwd=True"], language="python")
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             _started.add(self)
             options.update(env={**os.environ, **variables}, cwd=str(folder), stderr=log)
             await super().start_kernel(**options)

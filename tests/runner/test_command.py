@@ -1,0 +1,105 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from runner_support import snapshot
+from yearclass._locations import ROOT
+from yearclass.runner import catalogue
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("tiy", "no notebook 'tiy'. Did you mean 'toy'?"),
+        ("-p facter 1", "no parameter 'facter'. Did you mean 'factor'?"),
+        ("-p factor much", "factor must be a number from -10 to 10, not 'much'"),
+        ("-p factor nan", "factor must be at least -10 and at most 10"),
+        ("-p draws 2.5", "draws must be a whole number"),
+        ("-p draws 1000000000", "draws must be at least 1 and at most 100"),
+        ("-p loud perhaps", "loud must be true or false"),
+        ("-p shape step", "Did you mean 'steep'?"),
+        ("-p quotas [1,-2]", "quotas must be at least 0"),
+        ("-p quotas 0,5;1,5", "write the list like"),
+        ("-p data_file absent.csv", "There is no file absent.csv"),
+        ("-p draws=2", "a name and a value"),
+        ("-p draws 1 -p draws 2", "given twice"),
+        ("--orignals", "Did you mean --originals?"),
+        ("--originals nowhere", "There is no folder nowhere"),
+        ("--originals .", "cap.dat is missing"),
+        ("--jobs 2", "--jobs goes with --sweep"),
+        ("--update -p draws 2", "-p does not go with --update"),
+        ("--sweep a.csv", "--sweep runs one notebook"),
+    ],
+)
+def test_a_mistake_stops_the_run_before_it_starts(command, arguments, message):
+    status, output = command(*arguments.split())
+    assert status == 1
+    assert message in output
+    assert len(output.splitlines()) == 1
+    assert not Path("out").exists()
+
+
+def test_the_repository_is_no_output_folder(command):
+    assert "would overwrite the stored results" in command("--out", str(ROOT))[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("loud", "false", False),
+        ("quotas", "[1,2]", [1.0, 2.0]),
+        ("quotas", "1 2.5", [1.0, 2.5]),
+        ("quotas", "None", None),
+        ("draws", "1e1", 10),
+        ("shape", "Steep", "steep"),
+        ("gate", "007", "007"),
+    ],
+)
+def test_values_arrive_with_their_type(command, name, text, value):
+    parsed = catalogue.notebooks()["toy"].parameters[name].parse(text)
+    assert repr(parsed) == repr(value)
+
+
+def test_list_shows_defaults_and_units(command):
+    assert "factor = 2.0\n      times, where 1 = unchanged (a number" in command("--list")[1]
+
+
+def test_a_run_repeats_exactly_and_a_failure_leaves_it_whole(command):
+    Path("n é.txt").write_text("4")
+    Path("json.py").write_text("raise SystemExit")
+    arguments = ["toy", "-p", "data_file", "n é.txt", "-p", "factor", "-1e-1", "--out", "my run"]
+    assert command(*arguments)[0] == 0
+    first = snapshot(Path("my run"))
+    assert json.loads(first["results/toy.json"])["fit"]["value"] == -0.4
+    assert command(*arguments)[0] == 0
+    assert snapshot(Path("my run")) == first
+
+    Path("n é.txt").write_text("-4")
+    assert command(*arguments) == (1, "[1/1] toy\nError: toy: the number is negative.\n")
+    assert snapshot(Path("my run")) == first
+
+
+def test_a_crash_is_one_line_and_a_later_run_clears_only_what_it_outdates(command):
+    Path("zero.txt").write_text("0")
+    assert command()[0] == 0
+    Path("out/results/toy_mine.csv").write_text("the user's own")
+    status, output = command("-p", "data_file", "zero.txt")
+    assert status == 1
+    assert "ZeroDivisionError" in output
+    assert "Traceback" not in output
+    assert Path("out/failed/toy.ipynb").exists()
+    assert command("-p", "shape", "steep")[0] == 0
+    assert sorted(snapshot(Path("out"))) == [
+        "notebooks/01_toy.ipynb",
+        "results/toy.json",
+        "results/toy_mine.csv",
+        "results/toy_steep.csv",
+    ]
+
+
+def test_copy_keeps_a_students_edits(command):
+    assert command("--copy", "course")[0] == 0
+    Path("course/01_toy.ipynb").write_text("edited")
+    assert "Kept your own 01_toy.ipynb" in command("--copy", "course")[1]
+    assert Path("course/01_toy.ipynb").read_text() == "edited"
