@@ -1,0 +1,43 @@
+"""Checks on the arrays that the model is given."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.biology import Array
+from yearclass.errors import InputError
+
+
+def as_numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, in rows of equal length.") from None
+
+
+def amounts(
+    name: str, values: ArrayLike, *, positive: bool = False, missing: bool = False
+) -> Array:
+    """Finite numbers of 0 or more; above 0 if `positive`; or NaN if `missing`."""
+    array = as_numbers(name, values)
+    good = (array > 0 if positive else array >= 0) & (array < np.inf)
+    if missing:
+        good = good | np.isnan(array)
+    if not good.all():
+        least = "above 0" if positive else "at least 0"
+        mend = " Write NaN for a value to be left out." if missing else ""
+        raise InputError(f"{name} must be finite and {least}, not {array[~good][0]}.{mend}")
+    return array
+
+
+def spread_over(name: str, values: ArrayLike, **axes: int) -> Array:
+    """Amounts repeated along the named axes that they lack, by NumPy's broadcasting rule."""
+    array, shape = amounts(name, values), tuple(axes.values())
+    if array.shape == shape:
+        return array
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise InputError(
+            f"{name} has shape {array.shape}. Give one number, or an array by "
+            f"{', '.join(axes)} of shape {shape}; leading axes may be left out."
+        ) from None
