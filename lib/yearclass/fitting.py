@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from iminuit import Minuit
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_choice, require_range
@@ -54,7 +54,7 @@ class Minimum:
 
 def likelihood_drop(level: float) -> float:
     """How far −log L rises at the ends of a one-parameter interval of this level."""
-    return float(chi2.ppf(level, 1)) / 2
+    return float(chdtri(1, 1 - level)) / 2
 
 
 def minimise(
