@@ -1,0 +1,40 @@
+"""Time and memory of a sweep of the production notebook, at 10 rows and at 100."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def sweep(rows: int, folder: Path) -> tuple[float, float, float]:
+    """Seconds, and peak resident MB of the command alone and with its kernels."""
+    table = folder / "rows.csv"
+    table.write_text("name,seed\n" + "".join(f"row{n},{n}\n" for n in range(rows)))
+    arguments = ["production", "--sweep", table, "--jobs", "2", "--out", folder / "out"]
+    started, alone, together = time.perf_counter(), 0, 0
+    command = psutil.Popen(
+        [sys.executable, ROOT / "run_all.py", *arguments], stdout=subprocess.DEVNULL
+    )
+    while command.poll() is None:
+        with suppress(psutil.Error):
+            own = command.memory_info().rss
+            kernels = sum(child.memory_info().rss for child in command.children(recursive=True))
+            alone, together = max(alone, own), max(together, own + kernels)
+        time.sleep(0.5)
+    if command.returncode:
+        sys.exit("The sweep failed.")
+    return time.perf_counter() - started, alone / 1e6, together / 1e6
+
+
+if __name__ == "__main__":
+    print("rows  seconds  s a row  runner MB  with kernels MB")
+    for rows in (10, 100):
+        with tempfile.TemporaryDirectory() as scratch:
+            seconds, alone, together = sweep(rows, Path(scratch))
+        print(f"{rows:4} {seconds:8.0f} {seconds / rows:8.2f} {alone:10.0f} {together:16.0f}")
