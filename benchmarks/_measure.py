@@ -5,8 +5,8 @@ import tracemalloc
 from collections.abc import Callable
 
 
-def measure(work: Callable[[], object]) -> tuple[float, float]:
-    """Wall seconds, and the peak of memory allocated in MB.
+def report(name: str, work: Callable[[], object]) -> float:
+    """Print the wall seconds and the peak of memory allocated, and return the seconds.
 
     The work runs twice, because tracing its memory slows it.
     """
@@ -17,4 +17,5 @@ def measure(work: Callable[[], object]) -> tuple[float, float]:
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    print(f"{name:55} {seconds:8.3f} s {peak / 1e6:7.0f} MB", flush=True)
+    return seconds

@@ -32,17 +32,20 @@ def fishing_mortality(caught: ArrayLike, other: ArrayLike) -> Array:
     wanted, natural = np.broadcast_arrays(np.asarray(caught, float), np.asarray(other, float))
     impossible = wanted >= 1
     wanted = np.where(impossible, 0.0, wanted)
-    fishing = -np.log1p(-wanted)
-    # The curve is concave and this start lies below the root, so Newton's steps cannot overshoot.
+    # The curve is concave and these starts lie below the root, so Newton's steps cannot overshoot.
+    heavy = np.maximum(-np.log1p(-wanted), natural * wanted / (1 - wanted))
+    fishing = np.maximum(wanted / exprel(-natural), heavy * (natural >= 0))
     for _ in range(100):
         total = fishing + natural
         mean_alive = exprel(-total)
         tiny = np.abs(total) < 1e-6
         change = np.where(tiny, -0.5, (np.exp(-total) - mean_alive) / np.where(tiny, 1.0, total))
         miss = wanted - fishing * mean_alive
-        if not np.any(np.abs(miss) > 1e-14 * wanted):
+        step = miss / (mean_alive + fishing * change)
+        fishing = fishing + step
+        # The error left is about the square of the last step.
+        if not (np.abs(step) > 1e-7 * fishing).any():
             break
-        fishing = fishing + miss / (mean_alive + fishing * change)
     return np.where(impossible, np.inf, fishing)
 
 

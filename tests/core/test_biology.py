@@ -18,10 +18,10 @@ def test_catch_equation_inverts(fishing, natural):
     assert biology.fishing_mortality(caught, natural) == pytest.approx(fishing, 1e-8, 1e-12)
 
 
-@given(st.floats(0, 0.5), st.floats(-0.3, 0))
-def test_catch_equation_inverts_where_a_survey_implies_negative_mortality(fishing, natural):
-    caught = biology.fraction_caught(fishing, natural)
-    assert biology.fishing_mortality(caught, natural) == pytest.approx(fishing, 1e-8, 1e-12)
+@given(st.floats(0, 0.999), st.floats(-0.5, 0))
+def test_catch_equation_inverts_where_a_survey_implies_negative_mortality(caught, natural):
+    fishing = biology.fishing_mortality(caught, natural)
+    assert biology.fraction_caught(fishing, natural) == pytest.approx(caught, 1e-8, 1e-12)
 
 
 @given(st.floats(0, 50), st.floats(0, 50))

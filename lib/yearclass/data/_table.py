@@ -90,6 +90,12 @@ class Table:
             f"no column is headed {words[0]!r}; there are {listed(self.columns, 'and')}. {mend}."
         )
 
+    def column(
+        self, words: Sequence[str], given: str | None = None, parameter: str | None = None
+    ) -> str:
+        """As `find`, for a column that must be there."""
+        return str(self.find(words, given, parameter))
+
     def texts(self, column: str) -> list[str]:
         """A column as it is written."""
         return [_cells.as_text(cell) for cell in self._values[column]]

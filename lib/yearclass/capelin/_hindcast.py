@@ -1,0 +1,142 @@
+"""From each survey to the next, and to the spawning between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.biology import Array
+from yearclass.capelin import _seasons
+from yearclass.capelin._population import (
+    Catches,
+    Maturation,
+    Survey,
+    mean_weight,
+    one_year_older,
+    ratio,
+)
+from yearclass.capelin._seasons import MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, WinterMortality
+from yearclass.errors import InputError, require_choice, require_range
+
+_Survival = Callable[[Array, Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The one-year periods between successive surveys, and how the basic model crosses them
+    (CAPELIN §2.2.3.3).
+
+    `split` is the month in which the stock parts into immature and maturing fish. A share
+    `spawning_survival` of the spawners returns: of both sexes, or of the females alone.
+    """
+
+    survey: Survey
+    catches: Catches
+    split: str = "october"
+    spawning_survival: float = 0.0
+    females_only: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("split", self.split, ["october", "january"])
+        require_range("spawning_survival", self.spawning_survival, 0, 1)
+        if len(self.survey.years) < 3 or np.any(np.diff(self.survey.years) != 1):
+            raise InputError("A fit needs at least three surveys in successive years.")
+
+    @cached_property
+    def measured(self) -> Array:
+        """Billions at the end of each period, by sex and age."""
+        return self.survey.numbers[1:].sum(axis=-1)
+
+    def predict(self, maturation: Maturation, mortality: ArrayLike) -> Array:
+        """Billions a year later by period, sex and age, for monthly M (one, or one a period)."""
+        return self._predictor(maturation)(mortality, _seasons.survival_under_catch)
+
+    def _predictor(self, maturation: Maturation) -> Callable[[ArrayLike, _Survival], Array]:
+        young, ripe = (part.sum(axis=-1) for part in maturation.split(self.survey.numbers[:-1]))
+
+        def predict(mortality: ArrayLike, survival: _Survival) -> Array:
+            staying, returning = self._shares(young, ripe, mortality, survival)
+            return one_year_older(young * staying + ripe * returning)
+
+        return predict
+
+    @cached_property
+    def _catch(self) -> Array:
+        return self.catches.following(self.survey.years[:-1]).immature
+
+    def survivors(self, maturation: Maturation, mortality: ArrayLike) -> Array:
+        """As `predict`, but by length group too, at the lengths they had before growing."""
+        immature, maturing = maturation.split(self.survey.numbers[:-1])
+        staying, returning = self._shares(immature.sum(axis=-1), maturing.sum(axis=-1), mortality)
+        return one_year_older(immature * staying[..., None] + maturing * returning[..., None], -2)
+
+    def _shares(
+        self,
+        immature: Array,
+        maturing: Array,
+        mortality: ArrayLike,
+        survival: _Survival = _seasons.survival_under_catch,
+    ) -> tuple[Array, Array]:
+        """The shares of the immature and of the maturing fish that are there a year later."""
+        catch, young = self._catch, immature.sum(axis=-2)
+        if self.split == "january":
+            # The autumn catch comes from the whole stock, and the winter catch from the mature.
+            month = np.arange(catch.shape[-1])
+            part = ratio(young, young + maturing.sum(axis=-2))[..., None]
+            catch = catch * np.where(month < MONTHS_TO_JANUARY, part, month >= MONTHS_TO_SPAWNING)
+        by_sex = returning_share(self.spawning_survival, self.females_only, immature.shape[-2])
+        natural = np.asarray(mortality, dtype=float)
+        winter = survival(young, natural, catch[..., :MONTHS_TO_SPAWNING])
+        spent = by_sex * np.exp(-MONTHS_TO_SPAWNING * natural)[..., None, None]
+        in_april = young * winter + (maturing * spent).sum(axis=-2)
+        summer = survival(in_april, natural, catch[..., MONTHS_TO_SPAWNING:])
+        return (winter * summer)[..., None, :], spent * summer[..., None, :]
+
+
+def returning_share(survival: float, females_only: bool, sexes: int) -> Array:
+    """Spawning survival by sex. Half of a pooled survey is taken to be female."""
+    females = np.array([1.0, 0.0]) if sexes == 2 else np.array([0.5])
+    return survival * (females if females_only else np.ones(sexes))[:, None]
+
+
+def maturing_biomass(survey: Survey, maturation: Maturation) -> Array:
+    """Million tonnes of maturing fish in September, by year and age."""
+    return (
+        np.einsum("...sal,...l->...a", maturation.split(survey.numbers)[1], survey.weights) / 1000
+    )
+
+
+def spawning_history(
+    survey: Survey,
+    catches: Catches,
+    maturation: Maturation,
+    mortality: ArrayLike,
+    *,
+    weight_gain: ArrayLike = 1.0,
+    predation: WinterMortality | None = None,
+) -> Array:
+    """The spawning stock in million tonnes in the April after each survey (CAPELIN §4.4)."""
+    return _seasons.to_spawning(
+        maturing_biomass(survey, maturation),
+        mortality=mortality,
+        weight_gain=weight_gain,
+        predation=predation,
+        catch=catches.following(survey.years).mature,
+    ).spawners
+
+
+def fishing_pattern(survey: Survey, autumn_catch: Array) -> Array:
+    """The autumn catch over the September stock, both in billions by year and age, averaged over
+    the years (CAPELIN §4.3)."""
+    rates = ratio(autumn_catch, survey.at_age, np.nan)
+    return ratio(np.nansum(rates, axis=0), np.isfinite(rates).sum(axis=0))
+
+
+def weight_correction(survey: Survey, maturation: Maturation, catch_weights: Array) -> Array:
+    """Weight in the winter catch over that of the maturing fish in September, by survey and age
+    at the survey (CAPELIN §2.2.3.2; CAPSEX Table 4). NaN where either is unknown."""
+    return ratio(
+        catch_weights, mean_weight(maturation.split(survey.numbers)[1], survey.weights), np.nan
+    )

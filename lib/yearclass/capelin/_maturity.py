@@ -1,0 +1,202 @@
+"""Length at maturity and natural mortality, by each paper's method."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.biology import Array
+from yearclass.capelin._hindcast import Periods, weight_correction
+from yearclass.capelin._population import AGES, Maturation, one_year_older, ratio
+from yearclass.capelin._seasons import rough_survival, survival_under_catch
+from yearclass.errors import InputError, require_choice, require_range
+from yearclass.fitting import minimise
+
+_LENGTH_LIMITS = (11.0, 17.0)
+_MORTALITY_LIMITS = (-0.3, 0.6)
+_MAX_DRAWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Goal:
+    """CAPSEX's goal function: the squared errors of the predicted numbers from age 3 to `oldest`,
+    as a `kind` "ratio" (also CAPELIN §4.1) or "absolute".
+
+    `catch_weights`, in g by period and age at the survey, add the penalty on a loss of weight.
+    """
+
+    kind: str = "ratio"
+    oldest: int = 4
+    catch_weights: Array | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("the goal function", self.kind, ["ratio", "absolute"])
+        require_range("the oldest age", self.oldest, 4, 5, whole=True)
+
+    def by_period(self, periods: Periods, predicted: Array) -> Array:
+        """Each period's part of the goal. A year class that a survey missed drops out of a ratio."""
+        measured = periods.measured
+        counted = (AGES >= 3) & (self.oldest >= AGES)
+        if self.kind == "absolute":
+            # One divisor for all, so that the optimum stays where it is.
+            errors = (predicted - measured) / measured[..., counted].mean()
+        else:
+            seen_before = one_year_older(periods.survey.numbers[:-1].sum(axis=-1)) > 0
+            errors = (ratio(predicted, measured, 1.0) - 1) * seen_before
+        return (errors[..., counted] ** 2).sum(axis=(-2, -1))
+
+    def penalty(self, periods: Periods, maturation: Maturation) -> Array:
+        """Each period's penalty for maturing fish that weigh more than those caught later."""
+        if self.catch_weights is None:
+            return np.zeros(())
+        starts = periods.survey.between(*periods.survey.years[[0, -2]])
+        excess = ratio(1.0, weight_correction(starts, maturation, self.catch_weights)) - 1
+        return (np.maximum(excess, 0) ** 2).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class MaturityFit:
+    """An estimate: the `maturation`, monthly `mortality` for each period, the `periods` with any
+    estimated spawning survival, the least `goal`, and the parameters that ended `at_limit`."""
+
+    maturation: Maturation
+    mortality: Array
+    periods: Periods
+    goal: float
+    converged: bool
+    at_limit: tuple[str, ...]
+
+    @property
+    def length(self) -> Array:
+        """Length at maturity in cm, by sex."""
+        return np.atleast_1d(self.maturation.length)
+
+    @property
+    def predicted(self) -> Array:
+        """Billions at the end of each period, by sex and age."""
+        return self.periods.predict(self.maturation, self.mortality)
+
+
+def fit_constant_mortality(
+    periods: Periods, *, length: float | None = None, mortality: float | None = None
+) -> MaturityFit:
+    """CAPELIN §4.1: one knife-edge length and one monthly M, by MINUIT. Give either to fix it."""
+    given = {"length": length, "mortality": mortality}
+    fixed = {name: value for name, value in given.items() if value is not None}
+
+    def goal(length: float, mortality: float) -> float:
+        return float(
+            Goal().by_period(periods, periods.predict(Maturation(length), mortality)).sum()
+        )
+
+    # The goal has a kink at each edge of a length group, so a search starts in several groups.
+    starts = [{"length": cm, "mortality": 0.1, **fixed} for cm in (12.75, 13.75, 14.75)]
+    limits = {"length": _LENGTH_LIMITS, "mortality": (0.0, _MORTALITY_LIMITS[1])}
+    free = {name: limit for name, limit in limits.items() if name not in fixed}
+    best = minimise(goal, starts, limits=free, fixed=fixed)
+    yearly = np.full(len(periods.measured), best.values["mortality"])
+    found = Maturation(best.values["length"])
+    return MaturityFit(found, yearly, periods, best.goal, best.converged or not free, best.at_limit)
+
+
+def yearly_mortality(
+    periods: Periods, maturation: Maturation, goal: Goal | None = None
+) -> tuple[Array, Array]:
+    """CAPSEX's inner iteration: each period's best monthly M, and its part of the goal there."""
+    chosen, predict = goal or Goal(), periods._predictor(maturation)
+    axes = [1] * max(np.ndim(maturation.length) - 1, 1)
+    # Where the catch takes most of a year class the valley is narrow, so the search is dense.
+    best, width = np.full(axes, np.mean(_MORTALITY_LIMITS)), np.ptp(_MORTALITY_LIMITS) / 2
+    for count in (46, 21):
+        trials = best + width * np.linspace(-1, 1, count).reshape(-1, *axes)
+        goals = chosen.by_period(periods, predict(trials, rough_survival))
+        chosen_trial = goals.argmin(axis=0)[None]
+        best = np.take_along_axis(np.broadcast_to(trials, goals.shape), chosen_trial, axis=0)[0]
+        width *= 2 / (count - 1)
+    # All periods step together, each to the lowest point of a parabola through three of its own.
+    for step in (1e-3, 2e-4):
+        trials = np.stack([best - step, best, best + step])
+        below, here, above = chosen.by_period(periods, predict(trials, survival_under_catch))
+        slope, curvature = (above - below) / 2, below - 2 * here + above
+        move = np.clip(ratio(-slope, curvature), -3, 3)
+        best, least = best + step * move, here + move * (slope + move * curvature / 2)
+    return best, least + chosen.penalty(periods, maturation)
+
+
+def fit_yearly_mortality(
+    periods: Periods,
+    goal: Goal | None = None,
+    *,
+    steepness: float = 0.6,
+    extra_at_two: bool = False,
+    spawning_survival: bool = False,
+) -> MaturityFit:
+    """CAPSEX's double iteration: MINUIT varies the length at maturity of each sex, and M is fitted
+    year by year inside. Optionally it varies an extra length at age 2 and female survival too."""
+    sexes = [f"length_{sex}" for sex in range(periods.measured.shape[1])]
+
+    def model(extra: float, survival: float, **lengths: float) -> tuple[Periods, Maturation]:
+        changed = replace(periods, spawning_survival=survival, females_only=True)
+        maturation = Maturation(np.array([lengths[sex] for sex in sexes]), steepness, extra)
+        return changed if spawning_survival else periods, maturation
+
+    def total(**values: float) -> float:
+        return float(yearly_mortality(*model(**values), goal)[1].sum())
+
+    coarse = np.arange(_LENGTH_LIMITS[0] + 0.25, _LENGTH_LIMITS[1], 0.5)
+    tried = yearly_mortality(periods, Maturation(coarse[:, None, None], steepness), goal)[1]
+    start = dict.fromkeys(sexes, float(coarse[tried.sum(axis=-1).argmin()]))
+    start |= {"extra": 0.2 * extra_at_two, "survival": 0.05 * spawning_survival}
+    limits = {**dict.fromkeys(sexes, _LENGTH_LIMITS), "extra": (0.0, 3.0), "survival": (0.0, 1.0)}
+    fixed = ["extra"] * (not extra_at_two) + ["survival"] * (not spawning_survival)
+    best = minimise(total, start, limits=limits, fixed=fixed, tolerance=1e-2)
+    fitted, maturation = model(**best.values)
+    mortality = yearly_mortality(fitted, maturation, goal)[0]
+    return MaturityFit(maturation, mortality, fitted, best.goal, best.converged, best.at_limit)
+
+
+def bootstrap_lengths(
+    fit: MaturityFit, draws: int, *, seed: int, goal: Goal | None = None
+) -> Array:
+    """Length at maturity in cm by draw and sex, refitted to periods drawn with replacement (CAPSEX
+    Table 2). The search spans 11 to 17 cm, or 1.5 cm around each of two sexes' estimates.
+
+    A period's part of the goal does not depend on which others are drawn. So it is tabulated once
+    over the lengths, and each draw only weights that table.
+    """
+    require_range("the number of draws", draws, 2, _MAX_DRAWS, whole=True)
+    if fit.maturation.steepness is None:
+        raise InputError("The bootstrap needs a fit from fit_yearly_mortality.")
+    pooled = len(fit.length) == 1
+    step = 0.05 if pooled else 0.125
+    spans = [_LENGTH_LIMITS] if pooled else [(cm - 1.5, cm + 1.5) for cm in fit.length]
+    axes = [np.arange(low, high + step / 2, step) for low, high in spans]
+    grid = np.array(list(product(*axes)))
+    table = yearly_mortality(fit.periods, replace(fit.maturation, length=grid[:, None]), goal)[1]
+    count = table.shape[1]
+    weights = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), draws)
+    blocks = np.array_split(weights, -(-draws // 5000))
+    shape = [len(axis) for axis in axes]
+    places = np.concatenate([_lowest((block @ table.T).reshape(-1, *shape)) for block in blocks])
+    return grid[0] + step * places
+
+
+def _lowest(surfaces: Array) -> Array:
+    """Where each gridded surface is least, in grid steps, refined by one Newton step."""
+    shape = np.array(surfaces.shape[1:])
+    least = np.stack(np.unravel_index(surfaces.reshape(len(surfaces), -1).argmin(1), shape), -1)
+    centre = np.clip(least, 1, shape - 2)
+
+    def at(offset: NDArray[np.int_]) -> Array:
+        return surfaces[(np.arange(len(surfaces)), *(centre + offset).T)]
+
+    units = np.eye(len(shape), dtype=int)
+    slope = np.stack([(at(u) - at(-u)) / 2 for u in units], axis=-1)
+    curvature = np.empty((*slope.shape, len(shape)))
+    for (i, u), (j, v) in product(enumerate(units), repeat=2):
+        across = (at(u + v) - at(u - v) - at(v - u) + at(-u - v)) / 4 if i != j else 0
+        curvature[:, i, j] = at(u) - 2 * at(0 * u) + at(-u) if i == j else across
+    move = -(np.linalg.pinv(curvature) @ slope[..., None])[..., 0]
+    trusted = ((least == centre) & (np.abs(move) <= 2)).all(axis=-1, keepdims=True)
+    return least + np.where(trusted, move, 0)

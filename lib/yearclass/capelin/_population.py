@@ -1,0 +1,141 @@
+"""The stock by sex, age and length, and what maturation and growth do to it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import expit
+
+from yearclass.biology import Array
+from yearclass.errors import InputError
+
+AGES = np.arange(2, 6)
+GROUP_WIDTH = 0.5
+LENGTHS = np.arange(5.25, 21, GROUP_WIDTH)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """September surveys: `numbers` in billions by year, sex, age 2 to 5+ and length group, and
+    `weights` in g by year and length group. One sex is a pooled survey; two are females, males."""
+
+    years: NDArray[np.int_]
+    numbers: Array
+    weights: Array
+
+    def __post_init__(self) -> None:
+        shapes = [(len(self.years), sexes, len(AGES), len(LENGTHS)) for sexes in (1, 2)]
+        if self.numbers.shape not in shapes or self.weights.shape != shapes[0][::3]:
+            raise InputError(f"A survey needs numbers of shape {shapes[0]} or {shapes[1]}.")
+        if not (np.all(self.numbers >= 0) and np.all(self.weights > 0)):
+            raise InputError("A survey's numbers must be 0 or more, and its weights above 0.")
+
+    def between(self, first: int, last: int) -> "Survey":
+        """The surveys from one year to another, both included."""
+        if not self.years[0] <= first <= last <= self.years[-1]:
+            raise InputError(
+                f"The surveys run from {self.years[0]} to {self.years[-1]}, "
+                f"so the years {first} to {last} cannot be used."
+            )
+        kept = (self.years >= first) & (self.years <= last)
+        return Survey(self.years[kept], self.numbers[kept], self.weights[kept])
+
+    @property
+    def at_age(self) -> Array:
+        """Billions by year and age."""
+        return self.numbers.sum(axis=(1, 3))
+
+    @property
+    def biomass(self) -> Array:
+        """Million tonnes by year."""
+        return np.einsum("ysal,yl->y", self.numbers, self.weights) / 1000
+
+
+@dataclass(frozen=True)
+class Catches:
+    """Catches from each survey to the next: `immature` in billions by year, age at the survey and
+    month from October; `mature` in million tonnes by year and month, October to March."""
+
+    years: NDArray[np.int_]
+    immature: Array
+    mature: Array
+
+    def following(self, years: ArrayLike) -> "Catches":
+        """The catches after the surveys of these years."""
+        wanted = np.asarray(years)
+        if not np.isin(wanted, self.years).all():
+            raise InputError(
+                f"Catches are known after the surveys of {self.years[0]} to {self.years[-1]} only."
+            )
+        rows = np.searchsorted(self.years, wanted)
+        return replace(self, years=wanted, immature=self.immature[rows], mature=self.mature[rows])
+
+
+@dataclass(frozen=True)
+class Maturation:
+    """Which fish will spawn: those above `length` cm (CAPELIN §2.2.1) or, given a `steepness`,
+    CAPSEX's logistic share. `length` is one number, or an array whose last axis is sex.
+    2-year-olds need `extra_at_two` cm more."""
+
+    length: ArrayLike
+    steepness: float | None = None
+    extra_at_two: float = 0.0
+
+    def share(self) -> Array:
+        """The share maturing, by sex, age and length group."""
+        needed = np.atleast_1d(self.length)[..., None] + self.extra_at_two * (AGES == 2)
+        beyond = LENGTHS - needed[..., None]
+        if self.steepness is None:
+            return np.clip(beyond / GROUP_WIDTH + 0.5, 0, 1)
+        return expit(4 * self.steepness * beyond)
+
+    def split(self, numbers: Array) -> tuple[Array, Array]:
+        """The immature and the maturing fish."""
+        maturing = numbers * self.share()
+        return numbers - maturing, maturing
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
+    """A quotient that has a stated value where there is nothing to divide by."""
+    some = np.asarray(bottom) > 1e-100
+    return np.where(some, np.asarray(top) / np.where(some, bottom, 1.0), otherwise)
+
+
+def mean_length(numbers: Array) -> Array:
+    """Mean length in cm, over a last axis of length groups; NaN where there are no fish."""
+    return ratio(numbers @ LENGTHS, numbers.sum(axis=-1), np.nan)
+
+
+def mean_weight(numbers: Array, weights: Array) -> Array:
+    """Mean weight in g at age, of numbers by sex, age and length; 0 where there are no fish."""
+    pooled = numbers.sum(axis=-3)
+    return ratio((pooled * weights[..., None, :]).sum(axis=-1), pooled.sum(axis=-1))
+
+
+def grow(numbers: Array, increment: ArrayLike) -> Array:
+    """Move fish up the length groups by `increment` cm, which is one number or an array that ends
+    in the axis of sex (CAPELIN §2.2.3.1). The top group keeps all who reach it."""
+    steps = np.atleast_1d(increment)[..., None, None] / GROUP_WIDTH
+    if np.any(steps < 0):
+        raise InputError("Fish cannot shrink: growth must be 0 or more.")
+    whole = np.floor(steps).astype(int)
+    # Shifting the cumulative numbers shares each group between the two that it lands across.
+    below = np.concatenate([np.zeros_like(numbers[..., :1]), numbers.cumsum(axis=-1)], axis=-1)
+    shape = np.broadcast_shapes(below.shape, steps.shape)
+    edges = np.broadcast_to(np.arange(below.shape[-1]) - whole, shape)
+    upper, lower = (
+        np.take_along_axis(np.broadcast_to(below, shape), np.maximum(edges - back, 0), axis=-1)
+        for back in (0, 1)
+    )
+    moved = upper + (steps - whole) * (lower - upper)
+    moved[..., -1] = below[..., -1]
+    return np.maximum(np.diff(moved, axis=-1), 0)
+
+
+def one_year_older(by_age: Array, axis: int = -1) -> Array:
+    """Move each age up by one. The youngest is left empty and the oldest keeps its own."""
+    young_first = np.moveaxis(by_age, axis, 0)
+    older = np.zeros_like(young_first)
+    older[1:] = young_first[:-1]
+    older[-1] += young_first[-1]
+    return np.moveaxis(older, 0, axis)

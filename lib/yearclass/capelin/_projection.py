@@ -1,0 +1,203 @@
+"""The stock run on for many years. Both papers use this; all runs advance together."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.biology import Array, fraction_caught
+from yearclass.capelin import _seasons
+from yearclass.capelin._growth import Growth
+from yearclass.capelin._hindcast import returning_share
+from yearclass.capelin._population import (
+    AGES,
+    Catches,
+    Maturation,
+    Survey,
+    grow,
+    mean_weight,
+    one_year_older,
+)
+from yearclass.capelin._recruitment import RecruitLengths, Recruitment
+from yearclass.capelin._seasons import MONTHS, MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, Spawning
+from yearclass.errors import MAX_YEARS, InputError, require_range
+
+MAX_RUN_YEARS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Year:
+    """What nature does in one year of a projection, with a leading axis of runs where they differ:
+    monthly M, growth in cm by sex, next September's grams by length, the spawners' weight gain,
+    billions of recruits as a function of spawners, and winter predation."""
+
+    mortality: ArrayLike
+    increment: ArrayLike
+    weights: Array
+    weight_gain: ArrayLike
+    recruits: Callable[[Array], Array]
+    predation: _seasons.WinterMortality | None = None
+
+
+# From the year's number, and the September stock in million tonnes and in billions.
+Nature = Callable[[int, Array, Array], Year]
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """How a projection fishes. `autumn` and `winter` are monthly F, one or one a run, times the
+    `pattern` at ages 2 to 5. Autumn is October to December, or from August; winter is January to
+    March, on maturing fish only.
+
+    Instead, `catches` takes recorded catches, and `target` (million tonnes, by run and year) takes
+    in winter all that the spawning stock can spare.
+    """
+
+    autumn: ArrayLike = 0.0
+    winter: ArrayLike = 0.0
+    pattern: ArrayLike = (1.0, 1.0, 1.0, 1.0)
+    from_august: bool = False
+    catches: Catches | None = None
+    target: ArrayLike | None = None
+
+    def _rates(self) -> tuple[Array, Array]:
+        """F by age at the survey and month, for immature and for maturing fish."""
+        month, pattern = np.arange(MONTHS), np.asarray(self.pattern, dtype=float)
+        if pattern.shape != AGES.shape:
+            raise InputError("A fishing pattern has four values, for ages 2 to 5.")
+        if not all(np.all(np.asarray(f) >= 0) for f in (self.autumn, self.winter, pattern)):
+            raise InputError("Fishing mortality must be 0 or more.")
+        # Fish have their birthday on 1 January.
+        at_age = np.where(month < MONTHS_TO_JANUARY, pattern[:, None], pattern[[1, 2, 3, 3], None])
+        in_autumn = (month < MONTHS_TO_JANUARY) | (self.from_august & (month >= MONTHS - 2))
+        autumn = np.asarray(self.autumn)[..., None, None] * at_age * in_autumn
+        winter = np.asarray(self.winter)[..., None, None] * at_age * (month >= MONTHS_TO_JANUARY)
+        return autumn, (autumn + winter)[..., :MONTHS_TO_SPAWNING]
+
+
+@dataclass(frozen=True)
+class Projection:
+    """By run and year after the start: `spawners` in April, `catch` since October and `biomass`
+    in September, in million tonnes; and September's `numbers` at age in billions."""
+
+    spawners: Array
+    catch: Array
+    biomass: Array
+    numbers: Array
+
+
+def steady_nature(
+    mortality: float, growth: Growth, weight_gain: ArrayLike, recruitment: Recruitment
+) -> Nature:
+    """CAPELIN's nature (§5): the same every year, but for the effect of crowding on growth."""
+
+    def nature(_: int, biomass: Array, number: Array) -> Year:
+        increment, weights = growth.increment(biomass, number), growth.weights(biomass, number)
+        return Year(mortality, increment[..., None], weights, weight_gain, recruitment.recruits)
+
+    return nature
+
+
+def project(
+    survey: Survey,
+    maturation: Maturation,
+    nature: Nature,
+    fishery: Fishery,
+    *,
+    years: int,
+    runs: int = 1,
+    unborn: ArrayLike,
+    lengths: RecruitLengths,
+    spawning_survival: float = 0.0,
+    known_recruits: dict[int, float] | None = None,
+) -> Projection:
+    """Run on from the last of the surveys.
+
+    `unborn` is the billions of 2-year-olds in the next two surveys, whose parents have already
+    spawned. `known_recruits` overrides the billions of any year class.
+    """
+    require_range("years", years, 1, MAX_YEARS, whole=True)
+    require_range("runs", runs, 1, MAX_RUN_YEARS // years, whole=True)
+    require_range("spawning_survival", spawning_survival, 0, 1)
+    numbers = np.repeat(survey.numbers[-1:], runs, axis=0)
+    weights, coming = survey.weights[-1], list(np.asarray(unborn, dtype=float))
+    returning = returning_share(spawning_survival, False, 1)
+    rates, record = fishery._rates(), []
+    for step in range(years):
+        survey_year = int(survey.years[-1]) + step
+        recorded = fishery.catches.following([survey_year]) if fishery.catches else None
+        year = nature(step, _biomass(numbers, weights).sum(axis=-1), numbers.sum(axis=(1, 2, 3)))
+        immature, maturing = maturation.split(numbers)
+        target = None if fishery.target is None else np.broadcast_to(fishery.target, (runs, years))
+        spawning = _spawn(
+            _biomass(maturing, weights),
+            year,
+            rates[1],
+            recorded,
+            None if target is None else target[:, step],
+        )
+        coming.append(year.recruits(spawning.spawners))
+        alive, early = _fish(immature, weights, year, rates[0], recorded, range(MONTHS_TO_SPAWNING))
+        in_april = alive + maturing * (returning * spawning.alive)[:, None, :, None]
+        grown, weights = grow(in_april, year.increment), year.weights
+        alive, late = _fish(
+            grown, weights, year, rates[0], recorded, range(MONTHS_TO_SPAWNING, MONTHS)
+        )
+        numbers = one_year_older(alive, -2)
+        recruits = np.asarray((known_recruits or {}).get(survey_year - 1, coming.pop(0)))
+        numbers[:, :, 0] = recruits[..., None, None] * lengths.at(recruits)
+        biomass = _biomass(numbers, weights).sum(axis=-1)
+        record.append(
+            (spawning.spawners, spawning.catch + early + late, biomass, numbers.sum(axis=(1, 3)))
+        )
+    return Projection(*(np.stack(series, axis=1) for series in zip(*record, strict=True)))
+
+
+def _biomass(numbers: Array, weights: Array) -> Array:
+    return np.einsum("...sal,...l->...a", numbers, weights) / 1000
+
+
+def _spawn(
+    biomass: Array, year: Year, fishing: Array, recorded: Catches | None, target: Array | None
+) -> Spawning:
+    season = partial(
+        _seasons.to_spawning,
+        biomass,
+        mortality=year.mortality,
+        weight_gain=year.weight_gain,
+        predation=year.predation,
+    )
+    if recorded:
+        return season(catch=recorded.mature)
+    if target is None:
+        return season(fishing=fishing)
+    in_winter = _seasons.winter_quota(np.ones((1, 1)))
+    # ln(spawners) falls by the winter's total F, exactly so where predation does not saturate.
+    total = np.zeros(len(biomass))
+    for _ in range(3):
+        left = season(fishing=fishing + total[:, None, None] * in_winter).spawners
+        total = np.maximum(total + np.log(np.maximum(left, 1e-300) / target), 0)
+    return season(fishing=fishing + total[:, None, None] * in_winter)
+
+
+def _fish(
+    numbers: Array,
+    weights: Array,
+    year: Year,
+    rates: Array,
+    recorded: Catches | None,
+    months: range,
+) -> tuple[Array, Array]:
+    """The survivors of some months, and their catch in million tonnes."""
+    at_age, natural = numbers.sum(axis=(1, 3)), np.asarray(year.mortality)[..., None]
+    alive, caught = np.ones_like(at_age), np.zeros_like(at_age)
+    for month in months:
+        fishing = rates[..., month]
+        if recorded:
+            fishing = _seasons.fishing_for(recorded.immature[..., month], at_age * alive, natural)
+        caught += at_age * alive * fraction_caught(fishing, natural)
+        alive = alive * np.exp(-fishing - natural)
+    tonnes = (caught * mean_weight(numbers, weights)).sum(axis=-1) / 1000
+    return numbers * alive[:, None, :, None], tonnes

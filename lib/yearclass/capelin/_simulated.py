@@ -1,0 +1,39 @@
+"""Simulated surveys, to test that the estimators find what was put in."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.biology import weight_at_length
+from yearclass.capelin._population import (
+    AGES,
+    LENGTHS,
+    Catches,
+    Maturation,
+    Survey,
+    grow,
+    one_year_older,
+)
+from yearclass.capelin._seasons import MONTHS, MONTHS_TO_SPAWNING
+
+_WARM_UP = 4
+
+
+def simulate_survey(
+    maturation: Maturation, mortality: ArrayLike, *, growth: ArrayLike, noise: float, seed: int
+) -> tuple[Survey, Catches]:
+    """An invented, unfished stock, surveyed from year 1 with a lognormal error of sd `noise` at
+    each age and sex. It has a monthly M for each period, and `growth` in cm for each sex."""
+    random = np.random.default_rng(seed)
+    rates = np.concatenate([np.full(_WARM_UP, np.mean(mortality)), np.asarray(mortality)])
+    numbers, stocks = np.zeros((np.size(growth), len(AGES), len(LENGTHS))), []
+    for rate in [0.0, *rates]:
+        numbers = one_year_older(grow(maturation.split(numbers)[0], growth), -2) * np.exp(
+            -MONTHS * rate
+        )
+        shape = np.exp(-0.5 * ((LENGTHS - random.normal(12, 0.6)) / 1.3) ** 2)
+        numbers[:, 0] = random.lognormal(4.5, 0.5) * shape / shape.sum()
+        stocks.append(numbers * random.lognormal(0, noise, (*numbers.shape[:2], 1)))
+    years = np.arange(1, len(stocks) - _WARM_UP + 1)
+    weights = np.tile(weight_at_length(LENGTHS, 0.001, 3.5), (len(years), 1))
+    nothing = np.zeros((len(years), len(AGES), MONTHS)), np.zeros((len(years), MONTHS_TO_SPAWNING))
+    return Survey(years, np.array(stocks[_WARM_UP:]), weights), Catches(years, *nothing)

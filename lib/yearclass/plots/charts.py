@@ -1,0 +1,92 @@
+"""Plain charts of tables, for the figures that need nothing special."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from yearclass.plots import style
+from yearclass.text import plot_text
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def grid(count: int, columns: int = 2, **shared: bool) -> tuple[Figure, list[Axes]]:
+    """A figure with so many panels, in rows."""
+    columns = min(columns, count)
+    figure, axes = style.panels(-(-count // columns), columns, squeeze=False, **shared)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def draw_lines(axes: Axes, table: pd.DataFrame, unit: str, points: Collection[str] = ()) -> None:
+    """Each column against the index: as a line, or as black points if named in `points`."""
+    drawn = 0
+    for name, values in table.items():
+        label = plot_text(str(name))
+        if name in points:
+            axes.plot(values.dropna(), "o", color=style.OBSERVED, label=label)
+        else:
+            axes.plot(values.dropna(), ls=_DASHES[drawn % len(_DASHES)], label=label)
+            drawn += 1
+    if pd.api.types.is_integer_dtype(table.index):
+        style.whole_years(axes)
+    name = str(table.index.name or "year")
+    axes.set(xlabel=name[0].upper() + name[1:], ylabel=unit)
+
+
+def lines(
+    tables: pd.DataFrame | Mapping[str, pd.DataFrame],
+    unit: str | list[str],
+    *,
+    points: Collection[str] = (),
+    from_zero: bool = True,
+    columns: int = 2,
+) -> Figure:
+    """A panel of lines for each titled table, with one unit for all or one each."""
+    titled = {"": tables} if isinstance(tables, pd.DataFrame) else tables
+    units = [unit] * len(titled) if isinstance(unit, str) else unit
+    figure, panels = grid(len(titled), columns)
+    listed: list[str] = []
+    for axes, (title, table), label in zip(panels, titled.items(), units, strict=True):
+        draw_lines(axes, table, label, points)
+        axes.set_title(plot_text(title))
+        if from_zero:
+            axes.set_ylim(0, 1.08 * np.nanmax(table.to_numpy(float), initial=1e-12))
+        if table.shape[1] > 1 and list(table) != listed:
+            listed = list(table)
+            axes.legend()
+    return figure
+
+
+def fans(
+    years: ArrayLike,
+    percentiles: Mapping[str, ArrayLike],
+    unit: str | list[str],
+    *,
+    level: float | None = None,
+    level_name: str = "",
+    columns: int = 2,
+) -> Figure:
+    """A fan chart for each title, from rows of `style.FAN_PERCENTILES`, with any level marked."""
+    figure, panels = grid(len(percentiles), columns, sharey=isinstance(unit, str))
+    units = [unit] * len(panels) if isinstance(unit, str) else unit
+    for axes, (title, rows), label in zip(panels, percentiles.items(), units, strict=True):
+        style.fan(axes, years, rows)
+        if level is not None:
+            axes.axhline(level, color=style.VERMILION, ls="--", label=level_name)
+        style.whole_years(axes)
+        axes.set(title=plot_text(title), ylabel=label)
+    for axes in panels:
+        axes.set_ylim(bottom=0)
+    panels[0].legend()
+    return figure
+
+
+def bands(draws: ArrayLike) -> np.ndarray:
+    """The percentiles that a fan chart shows, over a first axis of draws."""
+    return np.percentile(np.asarray(draws), style.FAN_PERCENTILES, axis=0)
