@@ -34,8 +34,11 @@ class Run:
         """Show a figure and save it as `figures/NOTEBOOK_name.png`, with a description for
         readers who cannot see it."""
         picture = png(figure)
-        _files.write(self.folder / "figures" / f"{self.name}_{file_name(name)}.png", picture)
+        _files.write(self._figure_path(name), picture)
         display(Image(picture, alt=description))
+
+    def _figure_path(self, name: str) -> Path:
+        return self.folder / "figures" / f"{self.name}_{file_name(name)}.png"
 
     def save_table(self, table: pd.DataFrame, name: str = "") -> None:
         """Write `results/NOTEBOOK_name.csv`, or with no name `results/NOTEBOOK.csv`."""
@@ -87,7 +90,13 @@ def show(
     decimals: int | Mapping[Any, int] | None = None,
 ) -> None:
     """Show a table whole, to `digits` significant digits or to `decimals` (one, or by column)."""
-    frame = table.to_frame() if isinstance(table, pd.Series) else table
+    _display_table(table.to_frame() if isinstance(table, pd.Series) else table, digits, decimals)
+
+
+def _display_table(
+    frame: pd.DataFrame, digits: int, decimals: int | Mapping[Any, int] | None
+) -> str:
+    """Display a table, and return its HTML."""
     shown = frame.astype(object)
     for position, column in enumerate(frame.columns):
         places = decimals.get(column) if isinstance(decimals, Mapping) else decimals
@@ -99,6 +108,7 @@ def show(
         "text/html": shown.to_html(index=not numbered, border=0),
     }
     display(views, raw=True)
+    return views["text/html"]
 
 
 def png(figure: Figure) -> bytes:
