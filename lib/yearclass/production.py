@@ -38,7 +38,8 @@ def fit(
     priors: dict[str, tuple[float, float]] | None = None,
 ) -> Fit:
     """Fit "schaefer", "fox" or "pella", with no start values. `depletion` is B/K in the first year,
-    or "free". `priors` maps r, K or depletion to a lognormal's median and the sd of its logarithm."""
+    or "free". `priors` maps r, K or depletion to a lognormal's median and the sd of its
+    logarithm."""
     series = data if isinstance(data, Series) else read(data)
     return surplus.fit(series, model, depletion=depletion, priors=priors)
 

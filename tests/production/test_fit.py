@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from production_support import NOISE, simulated
+from scipy.optimize import brentq
 
+from production_support import NOISE, simulated
 from yearclass import InputError, production
 from yearclass.data import halibut
 from yearclass.fitting import minimise
@@ -91,24 +92,31 @@ def test_the_profile_of_a_reference_point_rises_by_1_92_at_its_ends(fit):
 
 
 def test_refits_together_reach_the_optima_that_minuit_finds_one_by_one(fit):
-    spread, catch = fit.bootstrap(12, seed=3), fit.series.catch
+    def path(r, K):
+        biomass = [K]
+        for taken in fit.series.catch[:-1].tolist():
+            biomass.append(max(biomass[-1] * (1 + r * (1 - biomass[-1] / K)) - taken, 0))
+        return biomass
+
+    def k_for(r, end):
+        # MINUIT stalls in the narrow valley of r and K, so it varies the final depletion instead.
+        return brentq(lambda K: path(r, K)[-1] / K - end, 50, 1e5)
+
+    spread = fit.bootstrap(25, seed=3)
     for logs, (_, together) in zip(spread._logs[0].T, spread.estimates.iterrows(), strict=True):
 
-        def nll(msy, K, logs=logs):
-            path = [K]
-            for taken in catch:
-                path.append(
-                    max(
-                        path[-1] + 4 * msy * path[-1] / K * (1 - path[-1] / K) - taken,
-                        1e-3 * path[-1],
-                    )
-                )
-            return len(logs) * np.log(np.std(logs - np.log(path[-len(logs) - 1 : -1])))
+        def nll(r, K, logs=logs):
+            return len(logs) * np.log(np.std(logs - np.log(path(r, K)[-len(logs) :])))
 
-        start = {"msy": 1.05 * fit.estimates["msy"], "K": fit.estimates["K"]}
-        alone = minimise(nll, start, limits={"msy": (1, 99), "K": (50, 5000)}, likelihood=True)
-        assert nll(together["msy"], together["K"]) == pytest.approx(alone.goal, abs=2e-3)
-        assert together["K"] == pytest.approx(alone.values["K"], 0.02)
+        limits = {"r": (0.05, 1.5), "end": (0.05, 0.6)}
+        alone = minimise(
+            lambda r, end: nll(r, k_for(r, end)),
+            {"r": 0.3, "end": 0.3},
+            limits=limits,
+            likelihood=True,
+        )
+        assert nll(together["r"], together["K"]) == pytest.approx(alone.goal, abs=1e-3)
+        assert together["K"] == pytest.approx(k_for(**alone.values), 0.01)
 
 
 def test_the_seed_decides_the_bootstrap(fit):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from production_support import YEARS, simulated
 
+from production_support import YEARS, simulated
 from yearclass import InputError, production
 from yearclass.runner import cli
 

@@ -35,7 +35,8 @@ class Goal:
         require_range("the oldest age", self.oldest, 4, 5, whole=True)
 
     def by_period(self, periods: Periods, predicted: Array) -> Array:
-        """Each period's part of the goal. A year class that a survey missed drops out of a ratio."""
+        """Each period's part of the goal. A year class that a survey missed drops out of a
+        ratio."""
         measured = periods.measured
         counted = (AGES >= 3) & (self.oldest >= AGES)
         if self.kind == "absolute":

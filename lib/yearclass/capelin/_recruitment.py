@@ -57,7 +57,10 @@ class RecruitLengths:
 
     def at(self, strength: ArrayLike) -> Array:
         """The shares at any strength, interpolated between the two nearest (CAPELIN §4.5)."""
-        weights = [np.interp(strength, self.strengths, one) for one in np.eye(len(self.strengths))]
+        weights = [
+            np.interp(np.asarray(strength, dtype=float), self.strengths, one)
+            for one in np.eye(len(self.strengths))
+        ]
         return np.tensordot(np.stack(weights, axis=-1), self.shares, axes=1)
 
 

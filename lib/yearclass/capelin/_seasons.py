@@ -45,7 +45,8 @@ def rough_survival(numbers: Array, mortality: Array, catch: Array) -> Array:
 @dataclass(frozen=True)
 class Spawning:
     """The maturing fish from October to spawning: `biomass` in million tonnes on the first of each
-    month to 1 April, the share of each age still `alive` then, and the `catch` in million tonnes."""
+    month to 1 April, the share of each age still `alive` then, and the `catch` in million
+    tonnes."""
 
     biomass: Array
     alive: Array

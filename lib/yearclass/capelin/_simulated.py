@@ -24,7 +24,7 @@ def simulate_survey(
     """An invented, unfished stock, surveyed from year 1 with a lognormal error of sd `noise` at
     each age and sex. It has a monthly M for each period, and `growth` in cm for each sex."""
     random = np.random.default_rng(seed)
-    rates = np.concatenate([np.full(_WARM_UP, np.mean(mortality)), np.asarray(mortality)])
+    rates = np.pad(np.asarray(mortality, dtype=float), (_WARM_UP, 0), mode="mean")
     numbers, stocks = np.zeros((np.size(growth), len(AGES), len(LENGTHS))), []
     for rate in [0.0, *rates]:
         numbers = one_year_older(grow(maturation.split(numbers)[0], growth), -2) * np.exp(

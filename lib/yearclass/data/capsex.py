@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yearclass import capelin
 from yearclass.biology import Array
@@ -29,7 +30,7 @@ def weight_gains() -> pd.DataFrame:
     return table
 
 
-def overlap(years: Array) -> Array:
+def overlap(years: ArrayLike) -> Array:
     """CAPSEX's Table 5 for these years of spawning, and its mean for a year outside it."""
     table = published.table("capsex_table_5")["overlap"]
     return table.reindex(years, fill_value=table.mean()).to_numpy()
@@ -67,7 +68,7 @@ def _cod_responses() -> pd.DataFrame:
         "pressure": effect * capelin.cod_appetite(kg.index, np.eye(len(kg)), mature, kg),
         "immature": ((1 - mature) * kg).to_numpy(),
     }
-    columns = {}
+    columns: dict[str, Array] = {}
     for name, value in values.items():
         response = capelin.cod_response(thousands.to_numpy() / 1e6, total_mortality, value)
         columns |= {f"{name}_legacy": response.legacy, f"{name}_per_recruit": response.per_recruit}
@@ -116,11 +117,11 @@ def calibration() -> pd.DataFrame:
     rows = []
     for model, with_cod in (("cod", True), ("constant", False)):
 
-        def misses(attack: float, saturation: float, with_cod: bool = with_cod) -> Array:
-            return np.log(spawners(attack, saturation, with_cod) / ices.to_numpy())
+        def misses(values: dict[str, float], with_cod: bool = with_cod) -> Array:
+            return np.log(spawners(**values, with_cod=with_cod) / ices.to_numpy())
 
         best = minimise(
-            lambda misses=misses, **values: float(np.sum(misses(**values)[fitted] ** 2)),
+            lambda misses=misses, **values: float(np.sum(misses(values)[fitted] ** 2)),
             {"attack": 0.1, "saturation": 0.1 * with_cod},
             limits={"attack": (0, 5), "saturation": (0, 50)},
             fixed=[] if with_cod else ["saturation"],
@@ -128,7 +129,7 @@ def calibration() -> pd.DataFrame:
         )
         values = {name: round(value, 4) for name, value in best.values.items()}
         for period, years in (("fitted", fitted), ("later", ~fitted)):
-            errors, logs = misses(**values)[years], np.log(ices[years])
+            errors, logs = misses(values)[years], np.log(ices[years])
             rows.append(
                 {
                     "model": model,

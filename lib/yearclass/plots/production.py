@@ -1,6 +1,7 @@
 """Figures of fitted production models. Each takes the fits by model name."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from yearclass.text import plot_text
 Fits = Mapping[str, Fit]
 
 # The paper's red, green and blue, in shades that colour-blind readers can tell apart.
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "schaefer": {"color": style.VERMILION, "ls": "-"},
     "fox": {"color": style.GREEN, "ls": "--"},
     "pella": {"color": style.BLUE, "ls": "-."},

@@ -67,7 +67,8 @@ class Fit:
     @cached_property
     def estimates(self) -> dict[str, float]:
         """r, K, p, depletion, msy, b_msy, u_msy, b_current, b_over_b_msy, u_over_u_msy, the first
-        index's q and sigma, nll (without any prior) and aic. Current is the start of the last year."""
+        index's q and sigma, nll (without any prior) and aic. Current is the start of the last
+        year."""
         values = self._problem.quantities(self._theta).iloc[0]
         nll = float(replace(self._problem.objective, springs=()).value(self._theta)[0])
         first = next(iter(self.indices.values()))
@@ -123,11 +124,13 @@ class Fit:
         return self._profiles(level)
 
     def minos(self, name: str, level: float = 0.95) -> tuple[float, float]:
-        """MINUIT's own profile interval of r, K, p or depletion; NaN at an end that it cannot find."""
+        """MINUIT's own profile interval of r, K, p or depletion; NaN at an end that it cannot
+        find."""
         return _intervals.minos(self._problem, self._theta, name, level)
 
     def profile(self, name: str, values: ArrayLike) -> pd.DataFrame:
-        """The best fits with a quantity held near each of these values, and their `rise` in −log L."""
+        """The best fits with a quantity held near each of these values, and their `rise` in −log
+        L."""
         require_choice("the quantity", name, _intervals.names(self._problem))
         targets = np.log((np.atleast_1d(values) + (name == "p")) / self._problem.factor(name))
         starts = np.repeat(self._theta, len(targets), axis=1)
@@ -246,7 +249,8 @@ class Fit:
         )
         return (
             False,
-            f"A free start, at {share:.2f} of K, lowers −log L by {gain:.1f}. {cause}Consider a free depletion.",
+            f"A free start, at {share:.2f} of K, lowers −log L by {gain:.1f}. {cause}Consider a "
+            "free depletion.",
         )
 
 

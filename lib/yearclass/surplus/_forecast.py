@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_range
@@ -16,9 +16,10 @@ _MOST_YEARS = 200
 @dataclass(frozen=True)
 class Forecast:
     """By replicate: `biomass` at the start of each of the `years`, the `catch` taken in all but the
-    last, and `b_msy`. A catch that the stock cannot give is a collapse, after which biomass is 0."""
+    last, and `b_msy`. A catch that the stock cannot give is a collapse, after which biomass is
+    0."""
 
-    years: Array
+    years: NDArray[np.int_]
     biomass: Array
     catch: Array
     b_msy: Array
