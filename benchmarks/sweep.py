@@ -1,4 +1,4 @@
-"""Time and memory of a sweep of the production notebook, at 10 rows and at 100."""
+"""Time and memory of a sweep of the quota_plan notebook, at 10 rows and at 100."""
 
 import subprocess
 import sys
@@ -16,7 +16,7 @@ def sweep(rows: int, folder: Path) -> tuple[float, float, float]:
     """Seconds, and peak resident MB of the command alone and with its kernels."""
     table = folder / "rows.csv"
     table.write_text("name,seed\n" + "".join(f"row{n},{n}\n" for n in range(rows)))
-    arguments = ["production", "--sweep", table, "--jobs", "2", "--out", folder / "out"]
+    arguments = ["quota_plan", "--sweep", table, "--jobs", "2", "--out", folder / "out"]
     started, alone, together = time.perf_counter(), 0, 0
     command = psutil.Popen(
         [sys.executable, ROOT / "run_all.py", *arguments], stdout=subprocess.DEVNULL

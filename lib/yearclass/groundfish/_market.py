@@ -61,7 +61,7 @@ def fit_demand(landings: pd.DataFrame, prices: pd.DataFrame) -> Demand:
             "species, and landings that vary."
         )
     x, y = (table.to_numpy() - table.to_numpy().mean(axis=0) for table in (landings, prices))
-    # The solver takes a symmetric matrix as its upper triangle, by column, with √2 off the diagonal.
+    # The solver takes a symmetric matrix as its upper triangle by column, √2 off the diagonal.
     entries = np.eye(count * count).reshape(count, count, -1)
     triangle = [
         (entries[i, j] + entries[j, i]) / (2 if i == j else 2**0.5)
