@@ -103,6 +103,15 @@ def test_a_faulty_parameter_file_is_named(tmp_path, old, new, message):
         files.read_stocks(tmp_path / "s.toml")
 
 
+def test_a_parameter_files_code_page_is_asked_for(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        files.stocks_text([replace(STOCKS[0], name="Треска")]), "cp1251"
+    )
+    with pytest.raises(InputError, match="Set encoding"):
+        files.read_stocks(tmp_path / "s.toml")
+    assert files.read_stocks(tmp_path / "s.toml", encoding="cp1251")[0].name == "Треска"
+
+
 def test_quotas_in_tonnes_become_kt(tmp_path):
     (tmp_path / "q.csv").write_text("Year;Flatfish (t);Roundfish\n2025;300;1,5\n2024;200;1\n")
     assert files.read_quotas(tmp_path / "q.csv", STOCKS).to_numpy().tolist() == [

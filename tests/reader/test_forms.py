@@ -93,6 +93,7 @@ def test_workbook_forms(rows, header, title, notes):
         "year\tcatch  index\n1990 1234.5\tNA\n1991\t 20 0.5\n",
         "sep=;\nyear;catch;index\n1990;1.234,5;\n1991;20;0,5\n;;\n",
         "year, catch, index,\n1990, 1234.5, ,\n1991, 20, 5e-1,\nTotal, 1254.5, ,\n",
+        "year,catch,index\n,kt,kg/h\n1990,1234.5,\n1991,20,0.5\n",
         "# year catch index\n1990 1234.5 NA\n# revised\n1991 20 .5\n",
         "year,catch,index\n,(t),(kg/h)\n1990,1234.5,#N/A\n1991,20,0.5\n",
         "| year | catch | index |\n|---|---|---|\n| 1990 | 1234.5 | |\n| 1991 | 20 | 0.5 |\n",

@@ -10,6 +10,7 @@ from yearclass.data._cells import Cell
 
 _LINES_SEARCHED = 100
 _RULE = re.compile(r"[-=_:+]{3,}")
+_UNIT = re.compile(r"[(\[].*[)\]]|(k?[gt]|tonnes|[cm]m|thousands|[mb]illions)(/\w+)?")
 _NOTE_START = re.compile(r"[#*†]|(notes?|sources?)\b[: ]", re.IGNORECASE)
 
 
@@ -68,7 +69,7 @@ def locate(grid: list[Row], expected: Collection[str]) -> Layout | None:
     header = [" ".join(_cells.as_text(cell).split()) for cell in head.cells[: head.width]]
     header = _without_comment_mark(header)
     if body and _is_units(body[0]):
-        header = [f"{name} {body[0].at(i)}".strip() for i, name in enumerate(header)]
+        header = [_with_unit(name, str(body[0].at(i))) for i, name in enumerate(header)]
         body = body[1:]
     data = _without_notes(body, len(header))
     kept = {row.line for row in data}
@@ -85,7 +86,11 @@ def _is_rule(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    return all(isinstance(cell, str) and re.fullmatch(r"[(\[].*[)\]]", cell) for cell in row.filled)
+    return all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in row.filled)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit.strip('()[]')})" if unit else name
 
 
 def _could_be_header(row: Row) -> bool:

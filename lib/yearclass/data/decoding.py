@@ -49,7 +49,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         raise InputError(f"encoding cannot be {encoding!r}. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise InputError(
-            f"{name} is not {encoding} text. Set encoding (cp1250 or cp1251, for example), "
+            f"{name} is not {encoding} text. Set encoding (cp1252 or cp1251, for example), "
             "or save the file as UTF-8."
         ) from None
     if "\0" in text:
@@ -59,8 +59,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """A text file, however it is encoded."""
-    return decode(read_bytes(path), Path(path).name, encoding)[0]
+    """A text file whose names matter, so that a code page is never guessed."""
+    content = read_bytes(path)
+    encoding = encoding or _detect(content).replace("cp1252", "utf-8")
+    return decode(content, Path(path).name, encoding)[0]
 
 
 def _detect(content: bytes) -> str:

@@ -48,8 +48,8 @@ def stock_from_values(values: Mapping[str, Any]) -> Stock:
 
 def _checked(key: str, value: Any) -> Any:
     if key in ("name", "species"):
-        if not isinstance(value, str):
-            raise InputError(f"{key} must be text in quotation marks.")
+        if not isinstance(value, str) or (key == "name" and not value.strip()):
+            raise InputError(f"{key} must be some text in quotation marks.")
         return value
     items = value if isinstance(value, list) else [value]
     if not all(type(item) in (int, float) for item in items) or (
