@@ -25,11 +25,10 @@ def installed(request, tmp_path_factory):
     home = tmp_path_factory.mktemp(request.param) / "Þórunn's café"
     venv.create(home / "env", with_pip=True)
     scripts = home / "env" / ("Scripts" if os.name == "nt" else "bin")
+    source = f"git+{ROOT.as_uri()}"
     if request.param == "wheel":
         run(home, sys.executable, "-m", "build", "--outdir", home, ROOT)
         source = f"{next(home.glob('*.whl'))}[site]"
-    else:
-        source = f"yearclass[site] @ git+{ROOT.as_uri()}"
     run(home, scripts / "python", "-m", "pip", "install", "-qc", ROOT / "requirements.txt", source)
     return home, lambda name, *arguments: run(home, scripts / name, *arguments)
 
@@ -52,7 +51,19 @@ def test_a_students_copy_runs_where_it_lies(installed):
     assert (home / "my course/apply/out/results/quota_plan.json").is_file()
 
 
-def test_the_site_builds(installed):
+def test_the_site_builds_with_its_extra_and_asks_for_it_without(installed, capfd):
     home, command = installed
-    command("yearclass", "--site")
-    assert (home / "out/site/notebooks/05_halibut.html").is_file()
+    if any(home.glob("*.whl")):
+        command("yearclass", "--site")
+        assert (home / "out/site/notebooks/05_halibut.html").is_file()
+    else:
+        with pytest.raises(subprocess.CalledProcessError):
+            command("yearclass", "--site")
+        assert "site extra" in capfd.readouterr().err
+
+
+def test_nothing_is_installed_beside_the_package(installed):
+    home, _ = installed
+    (record,) = home.glob("env/**/yearclass-*.dist-info/RECORD")
+    paths = [line.split(",")[0] for line in record.read_text("utf-8").splitlines()]
+    assert [path for path in paths if "yearclass" not in path] == []
