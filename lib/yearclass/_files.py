@@ -12,7 +12,7 @@ import pandas as pd
 
 from yearclass.text import spreadsheet_text
 
-# More than any paper prints, and fewer than differ between processors.
+# More than any paper prints, and few enough to hide most rounding differences between processors.
 STORED_DIGITS = 6
 
 

@@ -40,11 +40,12 @@ def afterwards() -> pd.DataFrame:
         path = [fit.estimates["b_current"], *fit.project(len(catches), catch=catches).biomass[0]]
         spread = fit.project(len(catches), catch=catches, bootstrap=fit.bootstrap(1000, seed=1))
         status = pd.Series(path, ices.index) / fit.estimates["b_msy"]
+        # Rounded so that ICES's landings cannot be read back from the path.
         rows.append(
             {
                 "model": model,
                 **status.round(2).add_prefix("y"),
-                "p_collapse": round(spread.p_collapse, 1),
+                "p_collapse": round(spread.p_collapse, 2),
             }
         )
     summary = {

@@ -81,6 +81,9 @@ def comparison(fits: Fits) -> Figure:
             ylim=0,
         )
     a.legend()
+    for marker, label, face in (("^", "at MSY", style.GREY), ("o", "u_MSY × B_current", "none")):
+        f.plot([], [], marker, color=style.GREY, mfc=face, ms=6, label=label)
+    f.legend(loc="best")
     return figure
 
 
@@ -160,7 +163,7 @@ def outlook(fits: Fits, bootstraps: Mapping[str, Bootstrap], years: int) -> Figu
         axes.axhline(1, color=style.GREY, ls=":")
         style.whole_years(axes)
         axes.set(ylabel="B / B_MSY at the last catch", ylim=0)
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
 
 
