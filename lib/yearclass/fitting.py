@@ -24,7 +24,6 @@ class Minimum:
     goal: float
     converged: bool
     at_limit: tuple[str, ...]
-    goal_by_start: tuple[float, ...]
     _minuit: Minuit = field(repr=False, compare=False)
 
     @property
@@ -84,7 +83,7 @@ def minimise(
     values = {name: float(value) for name, value in runs[best].values.to_dict().items()}
     at_limit = tuple(n for n in limits if n not in fixed and _touches(values[n], *limits[n]))
     converged = bool(runs[best].valid and np.isfinite(goals[best]))
-    return Minimum(values, goals[best], converged, at_limit, goals, runs[best])
+    return Minimum(values, goals[best], converged, at_limit, runs[best])
 
 
 def _migrad(

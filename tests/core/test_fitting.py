@@ -19,7 +19,7 @@ def test_a_normal_likelihood_gives_its_mean_and_interval():
 def test_the_best_of_several_starts_wins():
     found = minimise(lambda x: (x * x - 1) ** 2 + 0.3 * x, [{"x": 1.0}, {"x": -1.0}])
     assert found.values["x"] < -1
-    assert found.goal == found.goal_by_start[1] < found.goal_by_start[0]
+    assert found.goal == pytest.approx(-0.3054, abs=1e-4)
 
 
 def test_limits_and_fixed_parameters():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts, seeded
 from yearclass.biology import Array
 from yearclass.capelin import _seasons
 from yearclass.capelin._cod import Predation
@@ -33,7 +34,7 @@ class Outlook:
             mortality=self.mortality,
             weight_gain=self.weight_gain,
             predation=self.predation,
-            catch=_seasons.winter_quota(quota),
+            catch=_seasons.winter_quota(amounts("the quota", quota)),
         ).biomass
 
     def risk(self, quota: float, limit: float) -> float:
@@ -73,7 +74,7 @@ def outlook(
     `weight_gain`. The survey and the predation get lognormal errors with a mean of 1.
     """
     require_range("draws", draws, 1, _MAX_DRAWS, whole=True)
-    random = np.random.default_rng(seed)
+    random = seeded(seed)
 
     def drawn(rows: ArrayLike) -> Array:
         return random.choice(np.atleast_1d(rows), draws)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts
 from yearclass.biology import Array
 from yearclass.capelin._seasons import WinterMortality
 
@@ -34,9 +35,13 @@ class Predation:
     attack: ArrayLike
     saturation: float = 0.0
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            amounts(name, value)
+
     def mortality(self, pressure: ArrayLike) -> WinterMortality:
         """Monthly M as a function of the maturing biomass."""
-        unsated = np.asarray(self.attack) * np.asarray(pressure)
+        unsated = np.asarray(self.attack) * amounts("pressure", pressure)
         return lambda biomass: unsated / (1 + self.saturation * biomass)
 
 

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass._checks import seeded
 from yearclass.biology import Array
 from yearclass.capelin._hindcast import Periods, weight_correction
 from yearclass.capelin._population import AGES, Maturation, one_year_older, ratio
@@ -176,7 +177,7 @@ def bootstrap_lengths(
     grid = np.array(list(product(*axes)))
     table = yearly_mortality(fit.periods, replace(fit.maturation, length=grid[:, None]), goal)[1]
     count = table.shape[1]
-    weights = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), draws)
+    weights = seeded(seed).multinomial(count, np.full(count, 1 / count), draws)
     blocks = np.array_split(weights, -(-draws // 5000))
     shape = [len(axis) for axis in axes]
     places = np.concatenate([_lowest((block @ table.T).reshape(-1, *shape)) for block in blocks])

@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
+from yearclass._checks import amounts
 from yearclass.biology import Array
-from yearclass.errors import InputError
+from yearclass.errors import InputError, require_positive, require_range
 
 AGES = np.arange(2, 6)
 GROUP_WIDTH = 0.5
 LENGTHS = np.arange(5.25, 21, GROUP_WIDTH)
+_LONGEST_CAPELIN = 30.0
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,12 @@ class Catches:
     immature: Array
     mature: Array
 
+    def __post_init__(self) -> None:
+        shapes = {"immature": (len(self.years), len(AGES), 12), "mature": (len(self.years), 6)}
+        for name, shape in shapes.items():
+            if amounts(f"the {name} catch", getattr(self, name)).shape != shape:
+                raise InputError(f"The {name} catch needs the shape {shape}.")
+
     def following(self, years: ArrayLike) -> "Catches":
         """The catches after the surveys of these years."""
         wanted = np.asarray(years)
@@ -81,6 +89,13 @@ class Maturation:
     steepness: float | None = None
     extra_at_two: float = 0.0
 
+    def __post_init__(self) -> None:
+        longest = float(amounts("the length at maturity", self.length).max(initial=0))
+        require_range("the length at maturity in cm", longest, 0, _LONGEST_CAPELIN)
+        require_range("extra_at_two", self.extra_at_two)
+        if self.steepness is not None:
+            require_positive("steepness", self.steepness)
+
     def share(self) -> Array:
         """The share maturing, by sex, age and length group."""
         needed = np.atleast_1d(self.length)[..., None] + self.extra_at_two * (AGES == 2)
@@ -91,8 +106,17 @@ class Maturation:
 
     def split(self, numbers: Array) -> tuple[Array, Array]:
         """The immature and the maturing fish."""
-        maturing = numbers * self.share()
+        share = self.share()
+        _require_sexes("the length at maturity", share, numbers)
+        maturing = numbers * share
         return numbers - maturing, maturing
+
+
+def _require_sexes(name: str, by_sex: Array, numbers: Array) -> None:
+    """Broadcasting a pooled survey over two sexes would double its fish."""
+    given, sexes = by_sex.shape[-3], numbers.shape[-3] if numbers.ndim > 2 else 1
+    if given not in (1, sexes):
+        raise InputError(f"{name} has values for {given} sexes, but the survey has {sexes}.")
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
@@ -116,8 +140,9 @@ def grow(numbers: Array, increment: ArrayLike) -> Array:
     """Move fish up the length groups by `increment` cm, which is one number or an array that ends
     in the axis of sex (CAPELIN §2.2.3.1). The top group keeps all who reach it."""
     steps = np.atleast_1d(increment)[..., None, None] / GROUP_WIDTH
-    if np.any(steps < 0):
+    if not np.all(steps >= 0):
         raise InputError("Fish cannot shrink: growth must be 0 or more.")
+    _require_sexes("growth", steps, numbers)
     whole = np.floor(steps).astype(int)
     # Shifting the cumulative numbers shares each group between the two that it lands across.
     below = np.concatenate([np.zeros_like(numbers[..., :1]), numbers.cumsum(axis=-1)], axis=-1)

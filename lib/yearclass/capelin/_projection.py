@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts, spread_over
 from yearclass.biology import Array, fraction_caught
 from yearclass.capelin import _seasons
 from yearclass.capelin._growth import Growth
@@ -62,13 +63,20 @@ class Fishery:
     catches: Catches | None = None
     target: ArrayLike | None = None
 
-    def _rates(self) -> tuple[Array, Array]:
-        """F by age at the survey and month, for immature and for maturing fish."""
-        month, pattern = np.arange(MONTHS), np.asarray(self.pattern, dtype=float)
-        if pattern.shape != AGES.shape:
+    def __post_init__(self) -> None:
+        if amounts("the fishing pattern", self.pattern).shape != AGES.shape:
             raise InputError("A fishing pattern has four values, for ages 2 to 5.")
-        if not all(np.all(np.asarray(f) >= 0) for f in (self.autumn, self.winter, pattern)):
-            raise InputError("Fishing mortality must be 0 or more.")
+        fished = [amounts(f"the {s} F", getattr(self, s)).any() for s in ("autumn", "winter")]
+        if self.target is not None:
+            amounts("the target", self.target, positive=True)
+        if self.catches and (any(fished) or self.target is not None):
+            raise InputError("Recorded catches leave no room for an F or a target. Give just one.")
+
+    def _rates(self, runs: int) -> tuple[Array, Array]:
+        """F by age at the survey and month, for immature and for maturing fish."""
+        for season in ("autumn", "winter"):
+            spread_over(f"the {season} F", getattr(self, season), run=runs)
+        month, pattern = np.arange(MONTHS), np.asarray(self.pattern, dtype=float)
         # Fish have their birthday on 1 January.
         at_age = np.where(month < MONTHS_TO_JANUARY, pattern[:, None], pattern[[1, 2, 3, 3], None])
         in_autumn = (month < MONTHS_TO_JANUARY) | (self.from_august & (month >= MONTHS - 2))
@@ -92,6 +100,8 @@ def steady_nature(
     mortality: float, growth: Growth, weight_gain: ArrayLike, recruitment: Recruitment
 ) -> Nature:
     """CAPELIN's nature (§5): the same every year, but for the effect of crowding on growth."""
+    require_range("mortality", mortality, 0)
+    amounts("weight_gain", weight_gain, positive=True)
 
     def nature(_: int, biomass: Array, number: Array) -> Year:
         increment, weights = growth.increment(biomass, number), growth.weights(biomass, number)
@@ -122,15 +132,21 @@ def project(
     require_range("runs", runs, 1, MAX_RUN_YEARS // years, whole=True)
     require_range("spawning_survival", spawning_survival, 0, 1)
     numbers = np.repeat(survey.numbers[-1:], runs, axis=0)
-    weights, coming = survey.weights[-1], list(np.asarray(unborn, dtype=float))
+    weights, coming = survey.weights[-1], list(np.atleast_1d(amounts("unborn", unborn)))
+    if len(coming) != 2:
+        raise InputError("unborn needs two values: the recruits of the next two surveys.")
+    for year_class, billions in (known_recruits or {}).items():
+        require_range("a known year class", year_class, int(survey.years[-1]) - 1, whole=True)
+        amounts(f"the recruits of {year_class}", billions)
+    target = fishery.target
+    target = None if target is None else spread_over("the target", target, run=runs, year=years)
     returning = returning_share(spawning_survival, False, 1)
-    rates, record = fishery._rates(), []
+    rates, record = fishery._rates(runs), []
     for step in range(years):
         survey_year = int(survey.years[-1]) + step
         recorded = fishery.catches.following([survey_year]) if fishery.catches else None
         year = nature(step, _biomass(numbers, weights).sum(axis=-1), numbers.sum(axis=(1, 2, 3)))
         immature, maturing = maturation.split(numbers)
-        target = None if fishery.target is None else np.broadcast_to(fishery.target, (runs, years))
         spawning = _spawn(
             _biomass(maturing, weights),
             year,

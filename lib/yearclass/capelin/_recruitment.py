@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts
 from yearclass.biology import Array, beverton_holt
 from yearclass.capelin._population import Survey, ratio
 from yearclass.errors import InputError
@@ -21,6 +22,10 @@ class Recruitment:
     young_herring: float = 0.0
     older_herring: float = 0.0
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            amounts(name, value)
+
     def recruits(
         self, spawners: ArrayLike, young: ArrayLike = 0.0, older: ArrayLike = 0.0
     ) -> Array:
@@ -33,6 +38,9 @@ def fit_recruitment(
     spawners: Array, recruits: Array, *, herring: tuple[Array, Array] | None = None
 ) -> Recruitment:
     """Least squares on the recruits. `herring` is the 0-group index and the older herring."""
+    series = [amounts("spawners", spawners), *(amounts("herring", h) for h in herring or ())]
+    if any(values.shape != amounts("recruits", recruits).shape for values in series):
+        raise InputError("Spawners, recruits and herring each need a value for every year class.")
     start = {"maximum": float(np.mean(recruits)), "half": 0.1}
     if herring is not None:
         start |= {"young_herring": 0.1, "older_herring": 0.1}

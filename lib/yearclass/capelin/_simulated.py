@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import seeded
 from yearclass.biology import weight_at_length
 from yearclass.capelin._population import (
     AGES,
@@ -23,7 +24,7 @@ def simulate_survey(
 ) -> tuple[Survey, Catches]:
     """An invented, unfished stock, surveyed from year 1 with a lognormal error of sd `noise` at
     each age and sex. It has a monthly M for each period, and `growth` in cm for each sex."""
-    random = np.random.default_rng(seed)
+    random = seeded(seed)
     rates = np.pad(np.asarray(mortality, dtype=float), (_WARM_UP, 0), mode="mean")
     numbers, stocks = np.zeros((np.size(growth), len(AGES), len(LENGTHS))), []
     for rate in [0.0, *rates]:

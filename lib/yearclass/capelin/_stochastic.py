@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yearclass._checks import seeded
 from yearclass.biology import Array
 from yearclass.capelin._cod import CodResponse, Predation
 from yearclass.capelin._projection import MAX_RUN_YEARS, Nature, Year
@@ -35,7 +36,7 @@ class Herring:
     def drawn(self, runs: int, years: int, *, seed: int) -> tuple[Array, Array]:
         """Both indices by run and year: the young drawn from those observed, and events with a
         chance of 2 in 18 a year."""
-        random = np.random.default_rng(seed)
+        random = seeded(seed)
         events = (random.random((runs, years)) < _EVENT_CHANCE).astype(float)
         return random.choice(self.young, (runs, years)), self.with_events(events)[1]
 
@@ -75,7 +76,7 @@ class Processes:
         require_range("runs", runs, 1, MAX_RUN_YEARS // years, whole=True)
         for name in random:
             require_choice("a random process", name, PROCESSES)
-        streams = np.random.default_rng(seed).spawn(len(PROCESSES))
+        streams = seeded(seed).spawn(len(PROCESSES))
         chance = {
             name: stream.random((runs, years))
             for name, stream in zip(PROCESSES, streams, strict=True)

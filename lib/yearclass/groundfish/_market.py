@@ -37,6 +37,11 @@ class Demand:
     slopes: Array
 
     def __post_init__(self) -> None:
+        count = len(self.species)
+        if np.shape(self.intercepts) != (count,) or np.shape(self.slopes) != (count, count):
+            raise InputError(
+                f"{count} species need {count} intercepts and {count} × {count} slopes."
+            )
         if self.least_curvature < -1e-5 * np.abs(self.slopes).max():
             raise InputError("These slopes make revenue rise without end. Use fit_demand.")
 

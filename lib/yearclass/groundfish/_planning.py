@@ -14,7 +14,7 @@ from yearclass.biology import Array, fraction_caught
 from yearclass.errors import InputError, require_choice, require_range
 from yearclass.groundfish._linear import Linear, linearise
 from yearclass.groundfish._market import Demand, solve
-from yearclass.groundfish._simulation import sto
+from yearclass.groundfish._simulation import MOST_YEARS, sto
 from yearclass.groundfish._stock import Stock
 
 _GOALS = ("BMIN", "BRMIN")
@@ -135,6 +135,9 @@ def _outcomes(
 ) -> Array:
     """Biomass and recruits' biomass after each year's catch, by goal, trial and year."""
     quotas, fishing = (None if plan is None else np.append(plan, 0) for plan in (quotas, fishing))
+    # The last year's outcome is the state at the start of one more.
+    if any(plan is not None and np.size(plan) > MOST_YEARS for plan in (quotas, fishing)):
+        raise InputError(f"Goals can be checked for at most {MOST_YEARS - 1} years.")
     run = sto(stock, quotas, fishing=fishing, **options)
     return np.array([run.biomass, run.recruits * stock.weights[0] / 1000])[..., 1:]
 

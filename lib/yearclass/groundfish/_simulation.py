@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._checks import amounts, as_numbers, seeded
 from yearclass.biology import Array, fraction_caught
 from yearclass.errors import InputError, require_choice, require_range
 from yearclass.groundfish._stock import Stock, exact_survival, survival_line
@@ -23,7 +24,7 @@ _KEPT = ("numbers", "biomass", "spawners", "recruits")
 def _plan(quotas: ArrayLike | None, fishing: ArrayLike | None) -> Array:
     if (quotas is None) == (fishing is None):
         raise InputError("Give either quotas or fishing mortalities.")
-    plan = np.asarray(fishing if quotas is None else quotas, dtype=float)
+    plan = as_numbers("The quotas or F", fishing if quotas is None else quotas)
     if (
         plan.ndim != 1
         or not 0 < len(plan) <= MOST_YEARS
@@ -97,9 +98,8 @@ def det(
     mortalities. `exact` uses the catch equation for (5). `year_classes` gives the thousands born
     from the first year on, where they are known."""
     plan = _plan(quotas, fishing)
-    steps = _years(
-        stock, plan, fishing is None, exact, np.ones((len(plan), 1)), np.asarray(year_classes)
-    )
+    known = np.ravel(amounts("year_classes", year_classes))
+    steps = _years(stock, plan, fishing is None, exact, np.ones((len(plan), 1)), known)
     years = pd.Index(stock.first_year + np.arange(len(plan)), name="year")
     rows = list(steps)
     table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
@@ -154,7 +154,7 @@ def sto(
     """The program STO: DET with a random ε for each new year class, in each of many trials."""
     plan = _plan(quotas, fishing)
     require_range("the number of trials", trials, 1, MAX_TRIAL_YEARS // len(plan), whole=True)
-    random, noise = np.random.default_rng(seed), stock.recruitment
+    random, noise = seeded(seed), stock.recruitment
     kept = {name: np.empty((len(plan), trials)) for name in _KEPT}
     short = np.empty((len(plan), trials), dtype=bool)
     for first in range(0, trials, _BLOCK):
@@ -170,7 +170,7 @@ def sto(
 
 def yield_per_recruit(stock: Stock, fishing: ArrayLike) -> Array:
     """Kilograms caught over the life of one recruit, at each constant F."""
-    rates = np.asarray(fishing, dtype=float)[..., None]
+    rates = amounts("F", fishing)[..., None]
     survival = np.exp(-rates - stock.natural_mortality)
     alive = survival ** np.arange(len(stock.numbers))
     alive[..., -1] = alive[..., -1] / np.maximum(1 - survival[..., 0], 1e-12)

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts, spread_over
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_choice, require_positive, require_range
 from yearclass.fitting import Limits, minimise
-from yearclass.herring._checks import amounts, spread_over
 from yearclass.herring._precision import Model, slopes, unit_errors
 from yearclass.herring._projection import Projection
 

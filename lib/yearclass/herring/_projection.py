@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts, spread_over
 from yearclass.biology import Array, beverton_holt, fraction_caught
 from yearclass.errors import MAX_YEARS, InputError
-from yearclass.herring._checks import amounts, spread_over
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 from scipy.constants import zero_Celsius
 from scipy.special import ndtr
 
+from yearclass._checks import amounts, as_numbers
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_range
-from yearclass.herring._checks import amounts, as_numbers
 
 _COLDEST, _WARMEST = -5.0, 45.0
 _LARGEST_EXPONENT = 300.0

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import zero_Celsius
 
+from yearclass._checks import amounts
 from yearclass.biology import Array, beverton_holt
 from yearclass.errors import MAX_YEARS, InputError, require_choice, require_range
 from yearclass.fitting import minimise
-from yearclass.herring._checks import amounts
 from yearclass.herring._rates import reciprocal_kelvin, temperature_factor
 
 _FEWEST_YEARS = 5

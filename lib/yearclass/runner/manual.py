@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import re
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from yearclass._locations import ROOT
 from yearclass.runner import catalogue
 
 _BLOCK = re.compile(r"(<!-- generated: ([\w. ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_PROPERTIES = (property, cached_property)
 
 
 def pages() -> dict[Path, str]:
@@ -60,16 +62,23 @@ def _api(*modules: str) -> str:
 
 
 def _entries(name: str, thing: Any) -> list[list[str]]:
+    if isinstance(thing, _PROPERTIES):
+        return [[f"`{name}`", _summary(thing)]]
     if not callable(thing):
-        return [[f"`{name}`", _summary(thing) if isinstance(thing, property) else "A constant."]]
+        return [[f"`{name}`", _listed(thing)]]
     rows = [[f"`{name}({_arguments(thing)})`", _summary(thing)]]
     if inspect.isclass(thing):
         for member, value in vars(thing).items():
-            is_member = isinstance(value, property) or inspect.isroutine(value)
+            is_member = isinstance(value, _PROPERTIES) or inspect.isroutine(value)
             if is_member and not member.startswith("_") and inspect.getdoc(value):
-                shown = value if isinstance(value, property) else getattr(thing, member)
+                shown = value if isinstance(value, _PROPERTIES) else getattr(thing, member)
                 rows += _entries(f"{thing.__name__}.{member}", shown)
     return rows
+
+
+def _listed(constant: Any) -> str:
+    values = [f"`{value}`" for value in constant]
+    return ", ".join(values if len(values) < 8 else [*values[:2], "…", values[-1]])
 
 
 def _arguments(function: Any) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts, as_numbers
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_choice
 from yearclass.fitting import likelihood_drop, minimise
@@ -132,7 +133,9 @@ class Fit:
         """The best fits with a quantity held near each of these values, and their `rise` in −log
         L."""
         require_choice("the quantity", name, _intervals.names(self._problem))
-        targets = np.log((np.atleast_1d(values) + (name == "p")) / self._problem.factor(name))
+        held = as_numbers(name, values).ravel() + (name == "p")
+        held = amounts("p + 1" if name == "p" else name, held, positive=True)
+        targets = np.log(held / self._problem.factor(name))
         starts = np.repeat(self._theta, len(targets), axis=1)
         weights = np.array(QUANTITIES[name], dtype=float)[:, None]
         for sd in (0.05, 0.005):

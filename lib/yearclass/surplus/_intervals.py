@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from yearclass._checks import seeded
 from yearclass.biology import Array
 from yearclass.errors import require_choice, require_range
 from yearclass.fitting import likelihood_drop, minimise
@@ -141,8 +142,7 @@ class Bootstrap:
 
 def bootstrap(problem: Problem, theta: Array, replicates: int, seed: int) -> Bootstrap:
     require_range("the number of replicates", replicates, 2, MAX_REPLICATES, whole=True)
-    require_range("seed", seed, 0, whole=True)
-    random, objective = np.random.default_rng(seed), problem.objective
+    random, objective = seeded(seed), problem.objective
     points = sum(map(len, objective.observed))
     # Residuals are smaller than errors, by what the fitted parameters have soaked up.
     widening = np.sqrt(points / (points - problem.n_parameters + len(objective.logs)))

@@ -1,13 +1,13 @@
-"""Checks on the arrays that the model is given."""
+"""Checks on the arrays and seeds that the models are given."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass.biology import Array
-from yearclass.errors import InputError
+from yearclass.errors import InputError, require_range
 
 
-def as_numbers(name: str, values: ArrayLike) -> Array:
+def as_numbers(name: str, values: object) -> Array:
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -41,3 +41,9 @@ def spread_over(name: str, values: ArrayLike, **axes: int) -> Array:
             f"{name} has shape {array.shape}. Give one number, or an array by "
             f"{', '.join(axes)} of shape {shape}; leading axes may be left out."
         ) from None
+
+
+def seeded(seed: int) -> np.random.Generator:
+    """A generator of random numbers. NumPy would take None, and draw differently every time."""
+    require_range("seed", seed, 0, whole=True)
+    return np.random.default_rng(seed)
