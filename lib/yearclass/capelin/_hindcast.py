@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from yearclass.biology import Array
 from yearclass.capelin import _seasons
 from yearclass.capelin._population import (
+    MONTHS_TO_JANUARY,
+    MONTHS_TO_SPAWNING,
     Catches,
     Maturation,
     Survey,
@@ -17,7 +19,7 @@ from yearclass.capelin._population import (
     one_year_older,
     ratio,
 )
-from yearclass.capelin._seasons import MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, WinterMortality
+from yearclass.capelin._seasons import WinterMortality
 from yearclass.errors import InputError, require_choice, require_range
 
 _Survival = Callable[[Array, Array, Array], Array]

@@ -13,6 +13,8 @@ from yearclass.errors import InputError, require_positive, require_range
 AGES = np.arange(2, 6)
 GROUP_WIDTH = 0.5
 LENGTHS = np.arange(5.25, 21, GROUP_WIDTH)
+# Counted from 1 October.
+MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, MONTHS = 3, 6, 12
 _LONGEST_CAPELIN = 30.0
 
 
@@ -63,7 +65,10 @@ class Catches:
     mature: Array
 
     def __post_init__(self) -> None:
-        shapes = {"immature": (len(self.years), len(AGES), 12), "mature": (len(self.years), 6)}
+        shapes = {
+            "immature": (len(self.years), len(AGES), MONTHS),
+            "mature": (len(self.years), MONTHS_TO_SPAWNING),
+        }
         for name, shape in shapes.items():
             if amounts(f"the {name} catch", getattr(self, name)).shape != shape:
                 raise InputError(f"The {name} catch needs the shape {shape}.")

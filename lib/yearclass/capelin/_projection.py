@@ -14,6 +14,9 @@ from yearclass.capelin._growth import Growth
 from yearclass.capelin._hindcast import returning_share
 from yearclass.capelin._population import (
     AGES,
+    MONTHS,
+    MONTHS_TO_JANUARY,
+    MONTHS_TO_SPAWNING,
     Catches,
     Maturation,
     Survey,
@@ -22,7 +25,7 @@ from yearclass.capelin._population import (
     one_year_older,
 )
 from yearclass.capelin._recruitment import RecruitLengths, Recruitment
-from yearclass.capelin._seasons import MONTHS, MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, Spawning
+from yearclass.capelin._seasons import Spawning
 from yearclass.errors import MAX_YEARS, InputError, require_range
 
 MAX_RUN_YEARS = 5_000_000

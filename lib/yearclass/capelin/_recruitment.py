@@ -39,7 +39,8 @@ def fit_recruitment(
 ) -> Recruitment:
     """Least squares on the recruits. `herring` is the 0-group index and the older herring."""
     series = [amounts("spawners", spawners), *(amounts("herring", h) for h in herring or ())]
-    if any(values.shape != amounts("recruits", recruits).shape for values in series):
+    shape = amounts("recruits", recruits).shape
+    if any(values.shape != shape for values in series):
         raise InputError("Spawners, recruits and herring each need a value for every year class.")
     start = {"maximum": float(np.mean(recruits)), "half": 0.1}
     if herring is not None:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass.biology import Array, fishing_mortality, fraction_caught
-from yearclass.capelin._population import ratio
+from yearclass.capelin._population import MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, ratio
 
-MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING, MONTHS = 3, 6, 12
 # A recorded catch can exceed the fish that a survey leaves. It then takes this share of them.
 _MOST_CAUGHT = 0.95
 

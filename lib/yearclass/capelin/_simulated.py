@@ -8,13 +8,14 @@ from yearclass.biology import weight_at_length
 from yearclass.capelin._population import (
     AGES,
     LENGTHS,
+    MONTHS,
+    MONTHS_TO_SPAWNING,
     Catches,
     Maturation,
     Survey,
     grow,
     one_year_older,
 )
-from yearclass.capelin._seasons import MONTHS, MONTHS_TO_SPAWNING
 
 _WARM_UP = 4
 
