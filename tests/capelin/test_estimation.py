@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from yearclass import capelin
+from yearclass import capelin, scoreboard
+from yearclass._locations import ROOT
 from yearclass.capelin import Maturation
 from yearclass.data import capelin as barents
 from yearclass.data import capsex, published
@@ -158,3 +159,14 @@ def test_what_the_notebooks_say_in_words():
         > errors.loc[("constant", "later"), "median_error"]
     )
     assert errors.loc[("cod", "fitted"), "saturation"] == 0
+
+
+def test_the_scoreboard_holds_our_growth_estimates_and_not_the_papers_floor():
+    survey = barents.survey().between(1972, 1990)
+    fit = capelin.fit_yearly_mortality(capelin.Periods(survey, barents.catches()))
+    estimates = dict(zip(survey.years[:-1], capelin.yearly_growth(fit)[0][:, 0], strict=True))
+    rows = scoreboard.read(ROOT / "results" / "capsex_scoreboard.csv")
+    rows = rows[rows["item"].str.startswith("Table 3, length, both sexes")]
+    expected = [estimates[int(item[-4:])] for item in rows["item"]]
+    assert min(expected) < 2.25
+    assert rows["ours"].tolist() == pytest.approx(expected, abs=0.01)
