@@ -1,5 +1,8 @@
-"""Five fish stock assessment papers, recomputed. docs/api.md lists the public names."""
+"""Five fish stock assessment papers, recomputed. docs/api.md lists the public modules."""
 
+from yearclass import _released
 from yearclass.errors import InputError
 
 __all__ = ["InputError"]
+
+_released.install()

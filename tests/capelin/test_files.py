@@ -4,7 +4,7 @@ import pytest
 from yearclass import InputError
 from yearclass._locations import ROOT
 from yearclass.capelin import LENGTHS
-from yearclass.data.capelin_files import read_catch_weights, read_cod, read_survey
+from yearclass.capelin.files import read_catch_weights, read_cod, read_survey
 
 
 def written(tmp_path, text):

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from yearclass import InputError, groundfish
-from yearclass.data import groundfish_files as files
-from yearclass.groundfish import Demand, SpawnerRecruit, optimise
+from yearclass.groundfish import Demand, SpawnerRecruit, files, optimise
 
 STOCKS = files.read_stocks(files.EXAMPLE_STOCKS)
 DEMAND = files.read_prices(files.EXAMPLE_PRICES)

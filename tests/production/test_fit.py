@@ -10,8 +10,8 @@ from yearclass import InputError, production
 from yearclass.data import halibut
 from yearclass.fitting import minimise
 from yearclass.production import surplus_production
-from yearclass.surplus._diagnostics import runs_test
-from yearclass.surplus._estimate import Problem
+from yearclass.production._diagnostics import runs_test
+from yearclass.production._estimate import Problem
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from yearclass import groundfish
 from yearclass.data import derived, originals
-from yearclass.data.at_age import read_at_age
-from yearclass.data.groundfish_files import stock_from_values, stock_values
+from yearclass.groundfish.files import stock_from_values, stock_values
+from yearclass.tables import read_at_age
 
 __all__ = ["demand", "histories", "stocks"]
 

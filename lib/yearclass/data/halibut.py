@@ -4,24 +4,24 @@ from dataclasses import replace
 
 import pandas as pd
 
-from yearclass import surplus
+from yearclass import production
 from yearclass.data import derived, published
 from yearclass.data._public_series import ices_summary
-from yearclass.data.production import read
 
 __all__ = ["afterwards", "series", "with_later_survey"]
 
 _STOCK = "ghl.27.561214"
 
 
-def series() -> surplus.Series:
+def series() -> production.Series:
     """Magnusson's Table 1: catch in kt for 1961 to 2013, and CPUE from 1986."""
     return replace(
-        read(published.table("halibut_table_1")), description="Table 1 of Magnusson (2014)."
+        production.read(published.table("halibut_table_1")),
+        description="Table 1 of Magnusson (2014).",
     )
 
 
-def with_later_survey() -> surplus.Series:
+def with_later_survey() -> production.Series:
     """Table 1's catches, with a later, model-read revision of the survey index for 1996 to 2013."""
     printed = series()
     survey = published.table("halibut_later_survey")["survey"].reindex(printed.years)
@@ -35,8 +35,8 @@ def afterwards() -> pd.DataFrame:
     ices = ices_summary(_STOCK).loc[2013:2021]
     catches = ices.loc[2014:2020, "landings"].to_numpy() / 1000
     rows = []
-    for model in surplus.MODELS:
-        fit = surplus.fit(series(), model)
+    for model in production.MODELS:
+        fit = production.fit(series(), model)
         path = [fit.estimates["b_current"], *fit.project(len(catches), catch=catches).biomass[0]]
         spread = fit.project(len(catches), catch=catches, bootstrap=fit.bootstrap(1000, seed=1))
         status = pd.Series(path, ices.index) / fit.estimates["b_msy"]

@@ -9,7 +9,7 @@ from yearclass import herring
 from yearclass.biology import Array, von_bertalanffy
 from yearclass.data import derived, originals, published
 from yearclass.data._public_series import arctic_cod, ices_summary, kola_temperature
-from yearclass.data.at_age import read_at_age
+from yearclass.tables import read_at_age
 
 __all__ = [
     "catch_at_age_fit",

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from yearclass.plots import charts, style
-from yearclass.surplus import Bootstrap, Fit, Retrospective, Series, surplus_production
+from yearclass.production import Bootstrap, Fit, Retrospective, Series, surplus_production
 from yearclass.text import plot_text
 
 Fits = Mapping[str, Fit]

@@ -141,21 +141,22 @@ def _dispatch(options: argparse.Namespace, texts: dict[str, str]) -> int:
     if options.test:
         return _test(folder)
     if options.lab:
-        from yearclass.runner.classroom import open_lab
+        from yearclass.runner.publish.classroom import open_lab
 
         return open_lab(out, folder)
     if options.sweep:
-        from yearclass.runner import sweep, sweep_rows
+        from yearclass.runner.sweep import rows as sweep_rows
+        from yearclass.runner.sweep import run as sweep
 
         reading = (options.sweep_decimal, options.sweep_encoding, options.sweep_sheet)
         rows = sweep_rows.read(options.sweep, *jobs[0], *reading)
         return sweep.run(chosen[0], rows, out, folder, options.jobs, options.scheduler)
     if options.copy:
-        from yearclass.runner.classroom import copy
+        from yearclass.runner.publish.classroom import copy
 
         copy(options.copy)
     elif options.site:
-        from yearclass.runner.site import build
+        from yearclass.runner.publish.site import build
 
         build(out / "site")
     elif options.update:

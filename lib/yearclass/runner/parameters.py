@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from yearclass.data.decoding import require_file
 from yearclass.errors import MAX_YEARS, InputError, require_choice, require_range
+from yearclass.tables.decoding import require_file
 
 _RANGE = re.compile(r"\s*\[(\S+) to (\S+)\]$")
 _CHOICES = re.compile(r"\s*\{(.+)\}$")

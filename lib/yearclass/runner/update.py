@@ -16,7 +16,7 @@ def update(names: list[str], originals: Path | None) -> None:
         _derive([notebook.name for notebook in chosen] if names else None, originals)
     batch.run([(notebook, {}) for notebook in chosen], ROOT, None)
     if not names:
-        from yearclass.runner import manual
+        from yearclass.runner.publish import manual
 
         for path, text in manual.pages().items():
             _files.write(path, text)

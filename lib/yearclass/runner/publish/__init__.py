@@ -1,0 +1,1 @@
+"""What is made for readers: the site, the manual's tables and a copy for a class."""

@@ -1,0 +1,110 @@
+"""A static site of the stored notebooks and the manual, that needs no network."""
+
+import importlib.util
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from yearclass import _files
+from yearclass._locations import PACKAGE, ROOT
+from yearclass.errors import InputError
+from yearclass.runner import catalogue
+
+_MODULE = re.compile(r"^\| `(yearclass[\w.]*)` \|", re.MULTILINE)
+_EXTENSIONS = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+_SETTINGS = {
+    "project": "yearclass",
+    "extensions": [*_EXTENSIONS, "sphinx.ext.autodoc", "sphinx.ext.napoleon"],
+    "autodoc_default_options": {"members": True, "member-order": "bysource"},
+    # The docstrings give each type in words, with its unit and shape.
+    "autodoc_typehints": "none",
+    "autodoc_preserve_defaults": True,
+    "default_role": "code",
+    "napoleon_google_docstring": False,
+    "napoleon_use_ivar": True,
+    "napoleon_use_rtype": False,
+    "toc_object_entries_show_parents": "hide",
+    "html_theme": "furo",
+    "html_title": "yearclass",
+    "html_show_copyright": False,
+    "html_copy_source": False,
+    # Summaries are fetched, which a browser refuses for a site opened from disk.
+    "html_show_search_summary": False,
+    "html_static_path": ["static"],
+    "html_css_files": ["site.css"],
+    "myst_enable_extensions": ["dollarmath", "amsmath"],
+    "myst_heading_anchors": 3,
+    "nb_execution_mode": "off",
+    "nb_render_markdown_format": "myst",
+}
+_CSS = """
+.cell_output .text_html, div.math { overflow-x: auto; }
+.cell_output img { background: white; }
+div.cell_output table { font-size: 0.8rem; }
+"""
+
+
+def build(folder: Path) -> None:
+    """Build the site aside, then put it in `folder`."""
+    if not all(importlib.util.find_spec(name) for name in ("sphinx", "furo", *_EXTENSIONS[::2])):
+        raise InputError("--site needs Sphinx: install yearclass's site extra.")
+    print("Building the site", flush=True)
+    with tempfile.TemporaryDirectory(prefix="yearclass-") as scratch:
+        source, built = Path(scratch, "source"), Path(scratch, "built")
+        _lay_out(source)
+        # A warning is a broken link or heading, so it fails the build.
+        command = [
+            sys.executable,
+            "-m",
+            "sphinx",
+            "build",
+            "-q",
+            "-W",
+            "-d",
+            Path(scratch, "trees"),
+        ]
+        if subprocess.call([*map(str, command), str(source), str(built)]):
+            raise InputError("Sphinx could not build the site. Mend what it reports above.")
+        shutil.copytree(built, folder, dirs_exist_ok=True)
+    print(f"Open {folder / 'index.html'}")
+
+
+def _lay_out(source: Path) -> None:
+    notebooks = catalogue.notebooks().values()
+    for notebook in notebooks:
+        _files.write(source / "notebooks" / notebook.place, notebook.text)
+    for name in ("docs", "figures"):
+        shutil.copytree(ROOT / name, source / name)
+    _lay_out_api(source / "docs")
+    contents = {
+        "The papers": [f"notebooks/{n.place}" for n in notebooks if n.in_default_run],
+        "Your own stock": [f"notebooks/{n.place}" for n in notebooks if not n.in_default_run],
+        "Manual": [f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md"))],
+    }
+    index = (ROOT / "README.md").read_text("utf-8")
+    for caption, pages in contents.items():
+        index += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
+    _files.write(source / "index.md", index)
+    _files.write(source / "static" / "site.css", _CSS)
+    settings = [f"import sys; sys.path.insert(0, {str(PACKAGE.parent)!r})"]
+    settings += [f"{name} = {value!r}" for name, value in _SETTINGS.items()]
+    _files.write(source / "conf.py", "\n".join(settings))
+
+
+def public_modules() -> list[str]:
+    """The modules in the table of docs/api.md."""
+    return _MODULE.findall((ROOT / "docs" / "api.md").read_text("utf-8"))
+
+
+def _lay_out_api(docs: Path) -> None:
+    """A page of docstrings for each public module, linked from its row in api.md."""
+    modules = public_modules()
+    for module in modules:
+        page = f"{module}\n{'=' * len(module)}\n\n.. automodule:: {module}\n"
+        _files.write(docs / "api" / f"{module}.rst", page)
+    linked = _MODULE.sub(r"| [`\1`](api/\1.rst) |", (docs / "api.md").read_text("utf-8"))
+    contents = ["```{toctree}", ":hidden:", *(f"api/{module}" for module in modules), "```"]
+    _files.write(docs / "api.md", "\n".join([linked, *contents, ""]))

@@ -1,0 +1,142 @@
+"""A sweep's table as rows of checked parameters."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from yearclass.errors import InputError, nearest
+from yearclass.runner.catalogue import Notebook
+from yearclass.runner.parameters import Parameter
+from yearclass.tables import Table, _cells, read_table
+from yearclass.text import file_name
+
+MAX_ROWS = 10_000
+_LABEL = "name"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One run of a sweep. A row with a `fault` is recorded as failed without running."""
+
+    label: str
+    folder: str
+    as_typed: dict[str, Any] = field(default_factory=dict)
+    located: dict[str, Any] = field(default_factory=dict)
+    fault: str = ""
+
+
+def read(
+    path: Path,
+    notebook: Notebook,
+    shared: dict[str, Any],
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[Row]:
+    """The table's rows. `shared` holds the values from -p, which fill its empty cells."""
+    try:
+        table = read_table(path, decimal, encoding, sheet, [_LABEL, *notebook.parameters])
+    except InputError as error:
+        raise InputError(_with_flags(error)) from None
+    if len(table) > MAX_ROWS:
+        raise table.error(f"{len(table)} rows are more than the limit of {MAX_ROWS}.")
+    columns = _columns(table, notebook)
+    print(table.description, flush=True)
+    rows: list[Row] = []
+    taken: set[str] = set()
+    for position, label in enumerate(_labels(table, columns, notebook)):
+        folder = _unique(file_name(label), taken)
+        try:
+            own = _values(table.row(position), columns, notebook)
+            located = {
+                name: _located(notebook.parameters[name], value, path.parent)
+                for name, value in own.items()
+            }
+            rows.append(Row(label, folder, {**shared, **own}, {**shared, **located}))
+        except InputError as error:
+            rows.append(Row(label, folder, fault=_with_flags(error)))
+    return rows
+
+
+def _with_flags(error: InputError) -> str:
+    """The reader's options are flags here, since the notebook has its own of the same names."""
+    return re.sub(r"Set (decimal|encoding|sheet)\b", r"Set --sweep-\1", str(error))
+
+
+def _columns(table: Table, notebook: Notebook) -> dict[str, str]:
+    """The column that holds each parameter, and the rows' names."""
+    known = {_cells.key(name): name for name in [_LABEL, *notebook.parameters]}
+    columns: dict[str, str] = {}
+    for column in table.columns:
+        name = known.get(_cells.key(column))
+        if name is None:
+            guess = nearest(column, known.values())
+            raise table.error(
+                f"{notebook.name} has no such parameter. Did you mean {guess!r}?", column
+            )
+        if columns.setdefault(name, column) != column:
+            raise table.error(f"{name} has two columns.", column)
+    return columns
+
+
+def _labels(table: Table, columns: dict[str, str], notebook: Notebook) -> list[str]:
+    """A row is known by its name, else by its first file, else by its number."""
+    labels = table.texts(columns[_LABEL]) if _LABEL in columns else [""] * len(table)
+    files = [
+        c for name, c in columns.items() if name != _LABEL and notebook.parameters[name].is_path
+    ]
+    stems = [Path(_portable(text)).stem for text in table.texts(files[0])] if files else labels
+    pairs = enumerate(zip(labels, stems, strict=True), start=1)
+    return [label or stem or f"row_{number}" for number, (label, stem) in pairs]
+
+
+def _unique(name: str, taken: set[str]) -> str:
+    # Names that differ only in case are one folder on Windows and macOS.
+    candidate, number = name, 1
+    while candidate.casefold() in taken:
+        number += 1
+        candidate = f"{name}_{number}"
+    taken.add(candidate.casefold())
+    return candidate
+
+
+def _values(row: Table, columns: dict[str, str], notebook: Notebook) -> dict[str, Any]:
+    values = {}
+    for name, column in columns.items():
+        parameter, (text,) = notebook.parameters.get(name), row.texts(column)
+        # "." is a value of `decimal`, and "none" may be a value of anything.
+        if parameter is None or (_cells.is_gap(text) and not _is_value(name, text)):
+            continue
+        if parameter.kind in ("int", "float") and text.lower() != "none":
+            if not parameter.is_list:
+                text = f"{row.numbers(column)[0]:.15g}"
+            elif re.search(r"\d,\d", text) and not text.startswith("["):
+                raise row.error(f"{text!r} is unclear. Write [1, 5] or 1.5.", column, 0)
+        try:
+            values[name] = parameter.parse(text)
+        except InputError as error:
+            raise row.error(str(error), column, 0) from None
+    return values
+
+
+def _is_value(name: str, text: str) -> bool:
+    return text.lower() == "none" or (name, text) == ("decimal", ".")
+
+
+def _portable(path: str) -> str:
+    """Tables travel between systems, and every system takes a forward slash."""
+    return path.replace("\\", "/")
+
+
+def _located(parameter: Parameter, value: Any, beside: Path) -> Any:
+    """A value with each path found, beside the table or where the user stands."""
+    found = []
+    for path in map(_portable, parameter.paths(value)):
+        places = {place.resolve() for place in (beside / path, Path(path)) if place.exists()}
+        if len(places) > 1:
+            raise InputError(f"{path} is both beside the table and here. Give its full path.")
+        found.append(str(places.pop() if places else beside / path))
+    located = value if not found else found if parameter.is_list else found[0]
+    parameter.require_paths(located)
+    return located

@@ -1,0 +1,137 @@
+"""From text or a workbook to grids of cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from yearclass.errors import MAX_FILE_BYTES, MAX_TABLE_CELLS, InputError
+from yearclass.tables._cells import Cell
+from yearclass.tables._layout import Layout, Row
+
+SEPARATORS = {"tabs": "\t", "semicolons": ";", "commas": ",", "bars": "|", "spaces": " "}
+
+# Between spaces: something quoted, or a word with any unit in brackets after it.
+_TOKEN = re.compile(r'"[^"]*"|[^ \t]+(?<![)\]])(?: [(\[][^)\]]*[)\]])?|[^ \t]+')
+
+
+def split(text: str, separator: str) -> list[Row]:
+    """The text as rows of cells; none where this separator cannot part it."""
+    if separator == " ":
+        lines = enumerate(text.split("\n"), start=1)
+        return [Row(n, [_clean(token) for token in _tokens(line)]) for n, line in lines]
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append(Row(line, [_clean(cell) for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error:
+        return []
+    return rows
+
+
+def place_short_rows(layout: Layout, text: str, name: str) -> Layout:
+    """Decide which cells are the empty ones where spaces part the columns."""
+    lines = text.expandtabs().split("\n")
+    width = len(layout.header)
+    full = [lines[row.line - 1] for row in layout.rows if len(row.cells) == width]
+    spans = _column_spans([lines[layout.header_line - 1], *full], width)
+    rows = [
+        row if len(row.cells) >= width else _placed(row, lines[row.line - 1], spans, width, name)
+        for row in layout.rows
+    ]
+    return replace(layout, rows=rows)
+
+
+def sheets(content: bytes, name: str) -> dict[str, list[Row]]:
+    """Every visible sheet of an xlsx workbook."""
+    import openpyxl
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        if unpacked > 5 * MAX_FILE_BYTES:
+            raise InputError(f"{name} unpacks to more than {5 * MAX_FILE_BYTES / 1e6:g} MB.")
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions, which hold no data.
+            warnings.simplefilter("ignore")
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=cached)
+                for cached in (True, False)
+            )
+            visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
+            return {s.title: _sheet_rows(s, formulas[s.title], name) for s in visible}
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can fail anywhere in openpyxl
+        raise InputError(f"{name} is not a readable xlsx workbook. Save it again.") from error
+
+
+def cell_of(value: Any) -> Cell:
+    """A cell from a value of a workbook or a DataFrame."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else _clean(str(value))
+
+
+def require_few_cells(count: int, name: str) -> None:
+    if count > MAX_TABLE_CELLS:
+        raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+
+
+def _sheet_rows(values: Any, formulas: Any, name: str) -> list[Row]:
+    rows, count = [], 0
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()
+    pairs = zip(values.values, formulas.values, strict=True)
+    for line, (cached, written) in enumerate(pairs, start=1):
+        count += len(cached)
+        require_few_cells(count, name)
+        # A formula that was never calculated stays as text, and so cannot pass for a gap.
+        cells = [cell_of(w if c is None else c) for c, w in zip(cached, written, strict=True)]
+        rows.append(Row(line, cells))
+    return rows
+
+
+def _clean(cell: str) -> str:
+    cell = cell.strip()
+    quoted = re.fullmatch(r"=?\"(.*)\"|'(.*)'|“(.*)”", cell)
+    return quoted[quoted.lastindex or 0].strip() if quoted else cell
+
+
+def _tokens(line: str) -> list[str]:
+    # The mark stays with the first word, so that a commented header keeps its width.
+    return _TOKEN.findall(re.sub(r"^\s*#\s+", "#", line))
+
+
+def _column_spans(lines: list[str], width: int) -> list[tuple[int, int]]:
+    """Where each column lies on a line; nothing unless the columns are padded to line up."""
+    found = [[token.span() for token in _TOKEN.finditer(line)] for line in lines]
+    columns = zip(*(spans for spans in found if len(spans) == width), strict=True)
+    spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in columns]
+    apart = all(left[1] < right[0] for left, right in pairwise(spans))
+    return spans if apart and any("  " in line for line in lines) else []
+
+
+def _placed(row: Row, line: str, spans: list[tuple[int, int]], width: int, name: str) -> Row:
+    under = [
+        [i for i, (start, end) in enumerate(spans) if token.start() < end and start < token.end()]
+        for token in _TOKEN.finditer(line)
+    ]
+    if all(len(hit) == 1 for hit in under) and len({hit[0] for hit in under}) == len(under):
+        by_column = {hit[0]: cell for hit, cell in zip(under, row.cells, strict=False)}
+        return Row(row.line, [by_column.get(i, "") for i in range(width)])
+    singly = line.split(" ")
+    if len(singly) == width:
+        return Row(row.line, [_clean(cell) for cell in singly])
+    if len(row.cells) <= 2:
+        return row
+    raise InputError(
+        f"{name}, line {row.line}: {len(row.cells)} values stand under {width} headers, and "
+        "spaces do not show which is missing. Write NA in each gap, and quote a header that "
+        "has a space in it."
+    )

@@ -1,0 +1,229 @@
+"""A table as read from a user's file, and the checks on its columns."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from yearclass.biology import Array
+from yearclass.errors import MAX_YEARS, InputError, nearest
+from yearclass.tables import _cells
+from yearclass.tables._cells import YEAR_WORDS, Cell
+
+ROW_NAMES = "row names"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table as found in a file. Its methods check cells, and errors say where the fault is."""
+
+    name: str
+    description: str
+    _values: dict[str, list[Cell]]
+    _places: list[str]
+    _decimal: str | None
+    _separator: str
+    year_column: str | None = None
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    @property
+    def columns(self) -> list[str]:
+        """The headers, without R's row names."""
+        return [column for column in self._values if column != ROW_NAMES]
+
+    @property
+    def years(self) -> np.ndarray:
+        """The year of each row."""
+        return self.numbers(self.year_column or self._find_years(None)).astype(int)
+
+    def error(self, message: str, column: str | None = None, row: int | None = None) -> InputError:
+        """An error that names this file, and the column and the row's year or line."""
+        where = [self.name]
+        where += [f"column {column!r}"] if column is not None else []
+        where += [self._places[row]] if row is not None else []
+        return InputError(f"{', '.join(where)}: {message}")
+
+    def named(self, name: str, description: str) -> "Table":
+        """The same table, reported as coming from this file."""
+        return replace(self, name=name, description=description)
+
+    def unit(self, column: str) -> str:
+        """The unit in a header's brackets, or ""."""
+        return _cells.unit(column)
+
+    def matching(self, words: Collection[str]) -> list[str]:
+        """The columns whose header holds one of these words or phrases."""
+        phrases = [f" {' '.join(_cells.words(word))} " for word in words]
+        keys = {_cells.key(word) for word in words}
+        return [
+            column
+            for column in self.columns
+            if _cells.key(column) in keys
+            or any(phrase in f" {' '.join(_cells.words(column))} " for phrase in phrases)
+        ]
+
+    def find(
+        self,
+        words: Sequence[str],
+        given: str | None = None,
+        parameter: str | None = None,
+        required: bool = True,
+    ) -> str | None:
+        """The one column that these words name, or the one that the user has `given`.
+
+        `parameter` is what the user can set where the headers do not settle it.
+        """
+        if given is not None:
+            return self._named(given, parameter or "the column")
+        keys = {_cells.key(word) for word in words}
+        found = self.matching(words)
+        found = [column for column in found if _cells.key(column) in keys] or found
+        if len(found) == 1 or (not found and not required):
+            return found[0] if found else None
+        mend = f"Set {parameter} to the right one" if parameter else "Rename the right one"
+        if found:
+            raise self.error(f"the {words[0]} could be {listed(found, 'or')}. {mend}.")
+        raise self.error(
+            f"no column is headed {words[0]!r}; there are {listed(self.columns, 'and')}. {mend}."
+        )
+
+    def column(
+        self, words: Sequence[str], given: str | None = None, parameter: str | None = None
+    ) -> str:
+        """As `find`, for a column that must be there."""
+        return str(self.find(words, given, parameter))
+
+    def texts(self, column: str) -> list[str]:
+        """A column as it is written."""
+        return [_cells.as_text(cell) for cell in self._values[column]]
+
+    def numbers(
+        self,
+        column: str,
+        missing: bool = False,
+        at_least: float | None = None,
+        above: float | None = None,
+        at_most: float | None = None,
+    ) -> Array:
+        """A column as checked numbers. With `missing`, a gap is NaN and no error."""
+        decimal = self._decimal_mark(column)
+        values = np.full(len(self), np.nan)
+        for row, cell in enumerate(self._values[column]):
+            if _cells.is_gap(cell):
+                if missing:
+                    continue
+                raise self.error("the value is missing. Fill it in.", column, row)
+            value = _cells.number(cell, decimal)
+            if value is None:
+                raise self.error(_not_a_number(cell, decimal), column, row)
+            if broken := _broken_bound(value, at_least, above, at_most):
+                mend = " Write NA where there is no observation." if missing else ""
+                raise self.error(f"it must be {broken}, not {value:g}.{mend}", column, row)
+            values[row] = value
+        return values
+
+    def row(self, position: int) -> "Table":
+        """One row as a table of its own, read with the decimal mark that the whole proves."""
+        marks = _cells.proven_marks(cell for cells in self._values.values() for cell in cells)
+        return replace(
+            self,
+            _values={name: [cells[position]] for name, cells in self._values.items()},
+            _places=[self._places[position]],
+            _decimal=self._decimal or (marks.pop() if len(marks) == 1 else None),
+        )
+
+    def by_year(
+        self, given: str | None = None, consecutive: bool = True, repeats: bool = False
+    ) -> "Table":
+        """The table in order of year, with no year missing or repeated unless allowed."""
+        column = self._find_years(given)
+        years = self.numbers(column, at_least=0, at_most=9999)
+        for row in np.flatnonzero(years % 1):
+            raise self.error(f"{years[row]:g} is not a whole year.", column, int(row))
+        order = np.argsort(years, kind="stable").tolist()
+        if np.ptp(years) >= MAX_YEARS:
+            span = f"{years.min():g} to {years.max():g}"
+            raise self.error(f"{span} is more than the limit of {MAX_YEARS} years.", column)
+        for before, row in pairwise(order):
+            if years[row] == years[before] and not repeats:
+                places = f"{self._places[before]} and {self._places[row]}"
+                raise self.error(f"year {years[row]:g} stands twice ({places}).", column)
+            if years[row] > years[before] + 1 and consecutive:
+                raise self.error(f"year {years[before] + 1:g} is missing. Add its row.", column)
+        return replace(
+            self,
+            _values={name: [cells[row] for row in order] for name, cells in self._values.items()},
+            _places=[f"year {years[row]:g} ({self._places[row]})" for row in order],
+            year_column=column,
+        )
+
+    def _find_years(self, given: str | None) -> str:
+        named_by_year = all(map(_cells.is_year, self._values.get(ROW_NAMES, [""])))
+        return self.find(YEAR_WORDS, given, "year_column", not named_by_year) or ROW_NAMES
+
+    def _named(self, given: str, parameter: str) -> str:
+        for reduce in (str, str.casefold, _cells.key):
+            found = [column for column in self.columns if reduce(column) == reduce(given)]
+            if len(found) == 1:
+                return found[0]
+        raise self.error(
+            f"{parameter} is {given!r}, but no one column has that header. "
+            f"Did you mean {nearest(given, self.columns)!r}?"
+        )
+
+    def _decimal_mark(self, column: str) -> str:
+        """The user's mark, else the one that this column proves, else the one that the rest do."""
+        if self._decimal:
+            return self._decimal
+        cells = self._values[column]
+        marks = _cells.proven_marks(cells)
+        if len(marks) == 1:
+            return marks.pop()
+        if marks:
+            rarer = min(".,", key=lambda m: sum(_cells.proven_marks([c]) == {m} for c in cells))
+            row = next(i for i, cell in enumerate(cells) if _cells.proven_marks([cell]) == {rarer})
+            problem = f"{cells[row]!r} has another decimal mark than the rest. Use one throughout."
+            raise self.error(problem, column, row)
+        twofold = [i for i, c in enumerate(cells) if _cells.number(c, ".") != _cells.number(c, ",")]
+        if not twofold:
+            return "."
+        marks = _cells.proven_marks(cell for other in self._values.values() for cell in other)
+        # 1.234 means what it usually does, except where points may well group thousands.
+        mixed = len(twofold) < sum(map(_cells.is_number, cells))
+        pointed = not any("," in str(cells[row]) for row in twofold)
+        usual = self._separator == "," or not (mixed or self._separator == ";")
+        if len(marks) == 1:
+            return marks.pop()
+        if pointed and usual:
+            return "."
+        cell = cells[twofold[0]]
+        raise self.error(
+            f"{cell!r} is {_cells.number(cell, '.'):g} if the decimal mark is a point, and "
+            f'{_cells.number(cell, ","):g} if it is a comma. Set decimal to "." or ",".',
+            column,
+            twofold[0],
+        )
+
+
+def _not_a_number(cell: Cell, decimal: str) -> str:
+    if _cells.proven_marks([cell]):
+        return f"{cell!r} is not a number when decimal is {decimal!r}."
+    return f"{str(cell)[:40]!r} is not a number. Correct it."
+
+
+def _broken_bound(
+    value: float, at_least: float | None, above: float | None, at_most: float | None
+) -> str:
+    if at_least is not None and value < at_least:
+        return f"at least {at_least:g}"
+    if above is not None and value <= above:
+        return f"above {above:g}"
+    return f"at most {at_most:g}" if at_most is not None and value > at_most else ""
+
+
+def listed(items: Collection[object], conjunction: str) -> str:
+    shown = [repr(item) for item in list(items)[:12]] + ["more"] * (len(items) > 12)
+    return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,61 @@
+"""The README and the manual are true, and the site built from them needs no network."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from yearclass._locations import ROOT
+from yearclass.runner import cli
+from yearclass.runner.publish import manual
+
+README = (ROOT / "README.md").read_text("utf-8")
+COMMANDS = [
+    shlex.split(c, comments=True) for c in re.findall(r"(?m)^python run_all.py(.*)", README)
+]
+# These start the tests themselves, a server, or the run that nbval and CI's installation repeat.
+RUN_ELSEWHERE = [[], ["--test"], ["--lab"]]
+
+
+def test_generated_tables_are_current():
+    stale = [path.name for path, text in manual.pages().items() if path.read_text("utf-8") != text]
+    assert not stale, "run: python run_all.py --update"
+
+
+def test_the_readme_gives_the_main_commands():
+    assert all(command in COMMANDS for command in [*RUN_ELSEWHERE, ["--site"]])
+
+
+@pytest.mark.parametrize(
+    "arguments", [c for c in COMMANDS if c not in [*RUN_ELSEWHERE, ["--site"]]], ids=" ".join
+)
+def test_a_readme_command_works(arguments, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    command = [sys.executable, ROOT / "run_all.py", *arguments]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    if "--out" in arguments:
+        assert list((tmp_path / arguments[arguments.index("--out") + 1]).rglob("results/*.json"))
+
+
+def test_lab_starts_with_this_environments_kernel(tmp_path, monkeypatch):
+    (tmp_path / "jupyterlab.py").write_text("import os; open('seen', 'w').write(str(os.environ))")
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["--lab"]) == 0
+    seen = (tmp_path / "seen").read_text()
+    assert "'YEARCLASS_SLIDERS': 'live'" in seen
+    assert "'JUPYTER_PATH'" in seen
+
+
+def test_the_site_has_search_and_equations_and_loads_nothing_from_elsewhere(tmp_path):
+    assert cli.main(["--site", "--out", str(tmp_path)]) == 0
+    site = tmp_path / "site"
+    assert "halibut" in (site / "searchindex.js").read_text("utf-8")
+    assert "tex-chtml.js" in (site / "notebooks/05_halibut.html").read_text("utf-8")
+    for page in site.rglob("*.html"):
+        html = page.read_text("utf-8")
+        for address in re.findall(r'<(?:script|img|link)\b[^>]*?(?:src|href)="([^"?#]+)', html):
+            assert (page.parent / address).is_file(), f"{page.name} loads {address}"

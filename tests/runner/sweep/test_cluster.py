@@ -1,0 +1,53 @@
+import os
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+from distributed import LocalCluster
+
+from runner_support import snapshot, start_command, wait_for
+from yearclass.runner import catalogue
+from yearclass.runner.sweep import workers
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=tmp_path / "dask",
+    ) as running:
+        yield running
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, command, tmp_path):
+    gate = tmp_path / "gate"
+    Path("a.txt").write_text("3")
+    Path("rows.csv").write_text(f"name,data_file,gate\nslow,a.txt,{gate}\nquick,a.txt,\n")
+    arguments = ["toy", "--sweep", "rows.csv"]
+    sweep = start_command(catalogue.FOLDER, *arguments, "--scheduler", cluster.scheduler_address)
+    wait_for(tmp_path / "gate.waiting")
+    worker = int((tmp_path / "gate.waiting").read_text())
+    assert worker in [nanny.pid for nanny in cluster.workers.values()]
+    os.kill(worker, getattr(signal, "SIGKILL", signal.SIGTERM))
+    gate.touch()
+    output = sweep.communicate(timeout=120)[0]
+    assert sweep.returncode == 0, output
+    assert len(set((tmp_path / "gate.waiting").read_text().split())) == 2
+
+    assert command(*arguments, "--jobs", "2", "--out", "local")[0] == 0
+    assert snapshot(Path("out")) == snapshot(Path("local"))
+
+
+def test_a_scheduler_that_does_not_answer_is_named(command, monkeypatch):
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.5)
+    Path("rows.csv").write_text("name,draws\na,1\n")
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        status, output = command("toy", "--sweep", "rows.csv", "--scheduler", address)
+    assert status == 1
+    assert f"No Dask scheduler answers at {address}" in output

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from yearclass import InputError
+from yearclass.tables import read_at_age
+
+LOWESTOFT = "Catch, thousands\n1 2\n1990 1991\n1 3\n"
+
+
+def read(tmp_path, text, encoding="utf-8", **options):
+    (tmp_path / "cn.dat").write_text(text, encoding=encoding)
+    return read_at_age(tmp_path / "cn.dat", **options)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        LOWESTOFT + "1\n1 2.5 3\n4\t5 6e0\n",
+        LOWESTOFT + "1\n\n1 2,5 3\n4 5 6\nEnd of file\n",
+        "Catch,,\n1,2,\n1990,1991,\n1,3,\n1,,\n1,2.5,3\n4,5,6\n",
+        "Year,1,2,3+\n1991,4,5,6\n1990,1,2.5,3\n",
+        "Catch at age\n\nyear;Age 1;Age 2;Age 3+;Total\n1990;1;2,5;3;6,5\n1991;4;5;6;15\n",
+        '"","X1","X2","X3"\n"1990",1,2.5,3\n"1991",4,5,6\n',
+        ",1,2,3\n1990,1,2.5,3\n1991,4,5,6\n",
+    ],
+)
+def test_forms(tmp_path, text, encoding):
+    table = read(tmp_path, text, encoding)
+    assert table.to_dict("split") == {
+        "index": [1990, 1991],
+        "columns": [1, 2, 3],
+        "data": [[1, 2.5, 3], [4, 5, 6]],
+    }
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [("2\n1 2 3", [[1, 2, 3]] * 2), ("3\n7", [[7] * 3] * 2), ("5\n1\n2", [[1] * 3, [2] * 3])],
+)
+def test_lowestoft_layout_codes(tmp_path, body, expected):
+    assert read(tmp_path, LOWESTOFT + body).to_numpy().tolist() == expected
+
+
+def test_minus_one_is_a_gap_only_where_gaps_are_allowed(tmp_path):
+    assert np.isnan(read(tmp_path, LOWESTOFT + "3\n-1", missing=True).to_numpy()).all()
+    with pytest.raises(InputError, match=r"cn.dat, column '1', year 1990.*at least 0"):
+        read(tmp_path, LOWESTOFT + "3\n-1")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LOWESTOFT + "1\n1 2 3\n", "calls for 2 rows, but 1 follow"),
+        (LOWESTOFT + "1\n1 2 3\n4 5\n", "year 1991: there are 2 values, not 3"),
+        (LOWESTOFT + "4\n1\n", "layout code is 4"),
+        ("year,1,3\n1990,1,2\n", "age 2 is missing"),
+        ("year,1,area\n1990,1,2\n", "'area': the header is not an age"),
+    ],
+)
+def test_faults_are_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
