@@ -29,6 +29,14 @@ def amounts(
     return array
 
 
+def amount_list(name: str, values: ArrayLike, most: int, *, positive: bool = False) -> Array:
+    """A flat list of 1 to `most` amounts."""
+    array = amounts(name, values, positive=positive)
+    if array.ndim != 1 or not 0 < len(array) <= most:
+        raise InputError(f"{name} must be a list of 1 to {most} numbers.")
+    return array
+
+
 def spread_over(name: str, values: ArrayLike, **axes: int) -> Array:
     """Amounts repeated along the named axes that they lack, by NumPy's broadcasting rule."""
     array, shape = amounts(name, values), tuple(axes.values())

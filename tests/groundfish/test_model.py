@@ -157,7 +157,7 @@ def test_both_routes_give_the_same_stocks_and_the_hindcast_aim(request):
     [
         ({"weights": [1, 2]}, "each of the 3 classes"),
         ({"year_classes": [1]}, "needs 2 values"),
-        ({"numbers": [1, -1, 1]}, "0 or more"),
+        ({"numbers": [1, -1, 1]}, "at least 0"),
     ],
 )
 def test_a_faulty_stock_is_named(change, message):

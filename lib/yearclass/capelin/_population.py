@@ -31,8 +31,8 @@ class Survey:
         shapes = [(len(self.years), sexes, len(AGES), len(LENGTHS)) for sexes in (1, 2)]
         if self.numbers.shape not in shapes or self.weights.shape != shapes[0][::3]:
             raise InputError(f"A survey needs numbers of shape {shapes[0]} or {shapes[1]}.")
-        if not (np.all(self.numbers >= 0) and np.all(self.weights > 0)):
-            raise InputError("A survey's numbers must be 0 or more, and its weights above 0.")
+        amounts("A survey's numbers", self.numbers)
+        amounts("A survey's weights", self.weights, positive=True)
 
     def between(self, first: int, last: int) -> "Survey":
         """The surveys from one year to another, both included."""
@@ -144,9 +144,7 @@ def mean_weight(numbers: Array, weights: Array) -> Array:
 def grow(numbers: Array, increment: ArrayLike) -> Array:
     """Move fish up the length groups by `increment` cm, which is one number or an array that ends
     in the axis of sex (CAPELIN §2.2.3.1). The top group keeps all who reach it."""
-    steps = np.atleast_1d(increment)[..., None, None] / GROUP_WIDTH
-    if not np.all(steps >= 0):
-        raise InputError("Fish cannot shrink: growth must be 0 or more.")
+    steps = np.atleast_1d(amounts("growth", increment))[..., None, None] / GROUP_WIDTH
     _require_sexes("growth", steps, numbers)
     whole = np.floor(steps).astype(int)
     # Shifting the cumulative numbers shares each group between the two that it lands across.

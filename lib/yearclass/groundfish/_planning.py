@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
+from yearclass._checks import spread_over
 from yearclass.biology import Array, fraction_caught
 from yearclass.errors import InputError, require_choice, require_range
 from yearclass.groundfish._linear import Linear, linearise
@@ -106,12 +107,8 @@ def optimise(
 
 
 def _goal_table(stocks: Sequence[Stock], min_biomass: ArrayLike, min_recruits: ArrayLike) -> Array:
-    goals = [np.atleast_1d(np.asarray(goal, dtype=float)) for goal in (min_biomass, min_recruits)]
-    if any(len(goal) not in (1, len(stocks)) or not np.all(goal >= 0) for goal in goals):
-        raise InputError(
-            f"Give each goal once, or once for each of the {len(stocks)} stocks, as 0 or more."
-        )
-    return np.column_stack([np.broadcast_to(goal, len(stocks)) for goal in goals])
+    goals = {"min_biomass": min_biomass, "min_recruits": min_recruits}
+    return np.column_stack([spread_over(n, goal, stock=len(stocks)) for n, goal in goals.items()])
 
 
 def chances(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass._checks import amounts, as_numbers, seeded
+from yearclass._checks import amount_list, amounts, seeded
 from yearclass.biology import Array, fraction_caught
 from yearclass.errors import InputError, require_choice, require_range
 from yearclass.groundfish._stock import Stock, exact_survival, survival_line
@@ -24,16 +24,7 @@ _KEPT = ("numbers", "biomass", "spawners", "recruits")
 def _plan(quotas: ArrayLike | None, fishing: ArrayLike | None) -> Array:
     if (quotas is None) == (fishing is None):
         raise InputError("Give either quotas or fishing mortalities.")
-    plan = as_numbers("The quotas or F", fishing if quotas is None else quotas)
-    if (
-        plan.ndim != 1
-        or not 0 < len(plan) <= MOST_YEARS
-        or not np.all(np.isfinite(plan) & (plan >= 0))
-    ):
-        raise InputError(
-            f"Give one quota or F for each of 1 to {MOST_YEARS} years, each 0 or more."
-        )
-    return plan
+    return amount_list("The yearly quotas or F", fishing if quotas is None else quotas, MOST_YEARS)
 
 
 def _years(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amount_list
 from yearclass.biology import Array, fishing_mortality, fraction_caught
 from yearclass.errors import InputError, require_range
 
@@ -67,15 +68,7 @@ class Stock:
 
     def __post_init__(self) -> None:
         for name in ARRAYS:
-            values = np.asarray(getattr(self, name), dtype=float)
-            if (
-                values.ndim != 1
-                or not 0 < len(values) <= _MOST_CLASSES
-                or not np.all(np.isfinite(values) & (values >= 0))
-            ):
-                raise InputError(
-                    f"{name} must be a list of 1 to {_MOST_CLASSES} numbers, each 0 or more."
-                )
+            values = amount_list(name, getattr(self, name), _MOST_CLASSES)
             if name.endswith("weights") and (len(values) != len(self.numbers) or not values.all()):
                 raise InputError(
                     f"{name} needs a value above 0 for each of the {len(self.numbers)} classes."

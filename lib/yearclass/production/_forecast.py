@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._checks import spread_over
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_range
 from yearclass.production._dynamics import surplus_production
@@ -46,13 +47,11 @@ def forecast(
     require_range("the years to project", years, 1, _MOST_YEARS, whole=True)
     if (catch is None) == (harvest_rate is None):
         raise InputError("Give either a catch or a harvest rate.")
-    wanted = np.asarray(0.0 if catch is None else catch, dtype=float)
-    if wanted.shape not in [(), (years,)] or not np.all(np.isfinite(wanted) & (wanted >= 0)):
-        raise InputError(f"Give one catch or {years}, each 0 or more.")
+    wanted = spread_over("catch", 0.0 if catch is None else catch, year=years)
     require_range("harvest_rate", harvest_rate or 0.0, 0, 1)
     r, K, p, b_msy = estimates[["r", "K", "p", "b_msy"]].to_numpy().T
     path, taken = [biomass], []
-    for amount in np.broadcast_to(wanted, years):
+    for amount in wanted:
         now = path[-1]
         asked = amount + (harvest_rate or 0.0) * now
         after = now + surplus_production(now, r, K, p) - asked
