@@ -30,13 +30,21 @@ def summary(name: str) -> Callable[[Recipe], Recipe]:
 
         @wraps(recipe)
         def load() -> pd.DataFrame:
-            return pd.read_csv(
-                io.StringIO(derive(name)) if originals.in_use() else FOLDER / f"{name}.csv"
-            )
+            text = _fresh(name) if originals.in_use() else None
+            return pd.read_csv(io.StringIO(text) if text else FOLDER / f"{name}.csv")
 
         return load
 
     return register
+
+
+@cache
+def _fresh(name: str) -> str | None:
+    try:
+        return derive(name)
+    except originals.AbsentOriginalError as absent:
+        print(f"{absent} The stored summary {name} is used in its place.")
+        return None
 
 
 @cache

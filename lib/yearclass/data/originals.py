@@ -15,6 +15,10 @@ __all__ = ["in_use"]
 HOST = "https://raw.githubusercontent.com"
 
 
+class AbsentOriginalError(InputError):
+    """An optional original is not in the folder, which may have been made for an older release."""
+
+
 @dataclass(frozen=True)
 class Source:
     """A row of `data/sources.csv`."""
@@ -23,6 +27,7 @@ class Source:
     commit: str
     path: str
     sha256: str
+    optional: bool = False
 
     @property
     def name(self) -> str:
@@ -34,12 +39,20 @@ def sources() -> dict[str, Source]:
     """Every original, by its place in a folder of originals: OWNER/REPO/PATH."""
     with (ROOT / "data" / "sources.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    listed = [Source(r["repository"], r["commit"], r["path"], r["sha256"]) for r in rows]
+    listed = [
+        Source(r["repository"], r["commit"], r["path"], r["sha256"], r["optional"] == "yes")
+        for r in rows
+    ]
     return {source.name: source for source in listed}
 
 
 def in_use() -> bool:
-    """Whether this run reads the original files and not our summaries."""
+    """Whether this run reads the original files and not our summaries.
+
+    Returns
+    -------
+    bool
+    """
     return bool(os.environ.get(ORIGINALS_VARIABLE))
 
 
@@ -48,15 +61,22 @@ def path(name: str) -> Path:
     if not in_use():
         raise InputError(f"This step needs the original {name}. Run with --originals.")
     folder = Path(os.environ[ORIGINALS_VARIABLE])
+    if sources()[name] not in present(folder):
+        raise AbsentOriginalError(f"{name} is not in the folder of originals.")
     _refuse_faults(folder, [sources()[name]])
     return folder / name
+
+
+def present(folder: Path) -> list[Source]:
+    """The originals that this folder must hold, and the optional ones that it does."""
+    return [s for s in sources().values() if not s.optional or (folder / s.name).is_file()]
 
 
 def check(folder: Path) -> None:
     """Refuse a folder in which an original is missing or altered, and name the file."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Give --originals alone to download.")
-    _refuse_faults(folder, list(sources().values()))
+    _refuse_faults(folder, present(folder))
 
 
 def download(folder: Path | None = None, host: str = HOST) -> Path:

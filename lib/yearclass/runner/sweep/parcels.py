@@ -44,8 +44,8 @@ def pack(notebook: Notebook, row: Row, originals_folder: Path | None) -> Parcel:
         if places:
             values[name] = places if parameter.is_list else places[0]
     if originals_folder:
-        for name in originals.sources():
-            files[f"originals/{name}"] = (originals_folder / name).read_bytes()
+        for source in originals.present(originals_folder):
+            files[f"originals/{source.name}"] = (originals_folder / source.name).read_bytes()
     return Parcel(notebook, values, row.as_typed, files, bool(originals_folder), library_digest())
 
 
