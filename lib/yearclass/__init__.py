@@ -4,5 +4,6 @@ from yearclass import _released
 from yearclass.errors import InputError
 
 __all__ = ["InputError"]
+__version__ = "0.2.0"
 
 _released.install()

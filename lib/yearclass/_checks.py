@@ -1,5 +1,7 @@
 """Checks on the arrays and seeds that the models are given."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,9 +31,9 @@ def amounts(
     return array
 
 
-def amount_list(name: str, values: ArrayLike, most: int, *, positive: bool = False) -> Array:
+def amount_list(name: str, values: object, most: int, *, positive: bool = False) -> Array:
     """A flat list of 1 to `most` amounts."""
-    array = amounts(name, values, positive=positive)
+    array = amounts(name, as_numbers(name, values), positive=positive)
     if array.ndim != 1 or not 0 < len(array) <= most:
         raise InputError(f"{name} must be a list of 1 to {most} numbers.")
     return array

@@ -1,5 +1,7 @@
 """Writing files whole or not at all, with the same bytes on every system."""
 
+from __future__ import annotations
+
 import json
 import math
 import os

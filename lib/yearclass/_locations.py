@@ -1,5 +1,7 @@
 """Where the notebooks and data lie, and the environment variables that steer a notebook."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 

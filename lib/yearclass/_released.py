@@ -1,5 +1,7 @@
 """Modules that a release had and that have since moved. Their old names stay importable."""
 
+from __future__ import annotations
+
 import importlib
 import sys
 from importlib.machinery import ModuleSpec

@@ -1,5 +1,7 @@
 """Equations that several papers share. All broadcast over arrays."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import exprel

@@ -1,5 +1,7 @@
 """The error that bad input raises, and the checks that raise it."""
 
+from __future__ import annotations
+
 import difflib
 import math
 from collections.abc import Iterable

@@ -1,5 +1,7 @@
 """The one way into MINUIT."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 

@@ -1,5 +1,7 @@
 """What every notebook does: say which data it runs on, show things whole, write its results."""
 
+from __future__ import annotations
+
 import io
 import json
 import os

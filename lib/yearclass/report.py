@@ -1,13 +1,18 @@
 """One HTML page that holds its own figures, and so opens offline."""
 
+from __future__ import annotations
+
 import base64
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from yearclass import notebook
+from yearclass import __version__, notebook
 from yearclass.text import markdown_text
 
 __all__ = ["Report"]
@@ -67,6 +72,20 @@ class Report:
         self.run.figure(figure, name, description)
         picture = self.run._figure_path(name).read_bytes()
         self._parts.append(("figure", description, base64.b64encode(picture).decode()))
+
+    def provenance(self, inputs: Iterable[str | Path]) -> None:
+        """End with the version of yearclass, and the checksum of each input file.
+
+        Parameters
+        ----------
+        inputs : iterable of paths
+            The files that were read. Empty where the run used data that come with yearclass.
+        """
+        sums = [(p.name, hashlib.sha256(p.read_bytes()).hexdigest()) for p in map(Path, inputs)]
+        source = "these files" if sums else "the data that come with it"
+        self.section("Version and inputs", f"Computed by yearclass {__version__} from {source}.")
+        if sums:
+            self.table(pd.DataFrame(sums, columns=["File", "SHA-256"]))
 
     def save(self) -> None:
         """Write the page."""

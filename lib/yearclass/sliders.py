@@ -1,5 +1,7 @@
 """Sliders for JupyterLab that leave nothing in a stored notebook."""
 
+from __future__ import annotations
+
 import contextlib
 import inspect
 import io

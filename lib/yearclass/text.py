@@ -1,5 +1,7 @@
 """Numbers as text, and users' text kept as text wherever it is shown."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata

@@ -1,5 +1,7 @@
 """From one September survey to the risk of too few spawners on 1 April."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Cod as a predator of maturing capelin, and the cod stock run forward (CAPSEX)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Growth in length and weight: dependent on density (CAPELIN), or year by year (CAPSEX)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

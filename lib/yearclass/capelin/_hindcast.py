@@ -1,5 +1,7 @@
 """From each survey to the next, and to the spawning between them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Length at maturity and natural mortality, by each paper's method."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from itertools import product
 

@@ -1,5 +1,7 @@
 """The stock by sex, age and length, and what maturation and growth do to it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,7 +36,7 @@ class Survey:
         amounts("A survey's numbers", self.numbers)
         amounts("A survey's weights", self.weights, positive=True)
 
-    def between(self, first: int, last: int) -> "Survey":
+    def between(self, first: int, last: int) -> Survey:
         """The surveys from one year to another, both included."""
         if not self.years[0] <= first <= last <= self.years[-1]:
             raise InputError(
@@ -73,7 +75,7 @@ class Catches:
             if amounts(f"the {name} catch", getattr(self, name)).shape != shape:
                 raise InputError(f"The {name} catch needs the shape {shape}.")
 
-    def following(self, years: ArrayLike) -> "Catches":
+    def following(self, years: ArrayLike) -> Catches:
         """The catches after the surveys of these years."""
         wanted = np.asarray(years)
         if not np.isin(wanted, self.years).all():

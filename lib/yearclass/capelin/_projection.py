@@ -1,5 +1,7 @@
 """The stock run on for many years. Both papers use this; all runs advance together."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial

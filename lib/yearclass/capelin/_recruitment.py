@@ -1,5 +1,7 @@
 """How many 2-year-olds a spawning stock gives, and how long they are."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

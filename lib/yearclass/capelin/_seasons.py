@@ -1,5 +1,7 @@
 """Mortality month by month from 1 October, for immature and for maturing fish (CAPELIN §2.2.2)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """Simulated surveys, to test that the estimators find what was put in."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

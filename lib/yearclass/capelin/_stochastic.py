@@ -1,5 +1,7 @@
 """CAPSEX's nature: each process drawn at random from its estimates, or held at their mean."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from dataclasses import dataclass
 

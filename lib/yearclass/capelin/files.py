@@ -1,5 +1,7 @@
 """A user's own capelin survey, cod stock and weights in the catch."""
 
+from __future__ import annotations
+
 import re
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Originals that more than one paper reads."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from yearclass.data import originals

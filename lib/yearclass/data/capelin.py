@@ -1,5 +1,7 @@
 """The Barents Sea capelin survey and catches, from the originals or from our summaries."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, owens_t

@@ -1,5 +1,7 @@
 """What CAPSEX needs of the cod, and the predation constants calibrated to ICES's spawning stock."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache
 

@@ -1,5 +1,7 @@
 """Our summaries of the originals: computed where those are in use, else read from the store."""
 
+from __future__ import annotations
+
 import importlib
 import io
 import pkgutil

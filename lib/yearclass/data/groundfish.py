@@ -1,5 +1,7 @@
 """Seven New England stocks and their prices, as our estimates from the originals."""
 
+from __future__ import annotations
+
 import re
 from functools import cache
 

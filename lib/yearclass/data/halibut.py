@@ -1,5 +1,7 @@
 """The Greenland halibut: the paper's series, and what we compute from ICES's later figures."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """The steps of the herring notebook that need the original files, and their stored results."""
 
+from __future__ import annotations
+
 from functools import cache, partial
 
 import numpy as np

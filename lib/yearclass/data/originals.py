@@ -1,5 +1,7 @@
 """The public data files: where they are, and whether they are the ones we mean."""
 
+from __future__ import annotations
+
 import csv
 import hashlib
 import os

@@ -1,5 +1,7 @@
 """The papers' tables, from `data/published/`."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from yearclass._locations import ROOT

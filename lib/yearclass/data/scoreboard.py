@@ -1,5 +1,7 @@
 """The scoreboard rows that the papers' notebooks have written."""
 
+from __future__ import annotations
+
 import json
 from pathlib import Path
 

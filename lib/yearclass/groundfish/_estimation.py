@@ -1,5 +1,7 @@
 """A stock's parameters from its tables at age (§2.1, §2.3, §2.4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -58,7 +60,7 @@ class Tables:
             if years.any():
                 raise InputError(f"{self.name}, year {years.idxmax()}: {fault}.")
 
-    def until(self, year: int) -> "Tables":
+    def until(self, year: int) -> Tables:
         """The tables up to and including a year."""
         names = ("catch", "numbers", "weights", "maturity")
         return replace(self, **{name: getattr(self, name).loc[:year] for name in names})

@@ -1,5 +1,7 @@
 """The validation that §3 proposes: forecasts from the past, against what followed."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

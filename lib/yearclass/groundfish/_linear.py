@@ -1,5 +1,7 @@
 """The model made linear in the quotas (§4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Prices that fall as landings rise, and the solver that both this and the plan use."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Quotas that earn the most within the goals (§4)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any

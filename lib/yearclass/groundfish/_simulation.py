@@ -1,5 +1,7 @@
 """Equations (1) to (13): the programs DET and STO."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

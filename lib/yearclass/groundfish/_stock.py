@@ -1,5 +1,7 @@
 """A stock's parameters, as the paper's §2.2 lists them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A user's own stocks, quotas and prices."""
 
+from __future__ import annotations
+
 import json
 import tomllib
 from collections.abc import Mapping, Sequence

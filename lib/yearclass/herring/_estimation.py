@@ -1,5 +1,7 @@
 """Least squares, from Lassen's section "Estimation of the Parameters"."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 

@@ -1,5 +1,7 @@
 """What catches can tell about parameters, from the model's slopes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The birth-death model of Lassen's section "Formulation of model"."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """How mortality, selection and recruitment depend on size and temperature."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import zero_Celsius

@@ -1,5 +1,7 @@
 """Lassen's recruitment relation fitted to a series, and tested on years left out."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

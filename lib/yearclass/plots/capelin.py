@@ -1,5 +1,7 @@
 """The capelin figures that are more than lines."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np

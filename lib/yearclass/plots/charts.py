@@ -1,5 +1,7 @@
 """Plain charts of tables, for the figures that need nothing special."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
 
 import numpy as np

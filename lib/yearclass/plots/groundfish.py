@@ -1,5 +1,7 @@
 """The groundfish figures that are more than lines."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import pandas as pd

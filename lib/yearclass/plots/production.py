@@ -1,5 +1,7 @@
 """Figures of fitted production models. Each takes the fits by model name."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The picture of agreement."""
 
+from __future__ import annotations
+
 import pandas as pd
 from matplotlib.figure import Figure
 

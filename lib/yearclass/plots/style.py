@@ -1,5 +1,7 @@
 """The one plot style, with Okabe and Ito's colour-blind-safe palette."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import matplotlib as mpl

@@ -1,5 +1,7 @@
 """Catch scenarios from a fit and its bootstrap."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """Are the residuals random, and does the fit hold when the last years are taken away?"""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from math import comb
 

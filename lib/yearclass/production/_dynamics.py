@@ -4,6 +4,8 @@ The parameters are searched as logarithms: of r, of K over the largest catch, of
 depletion in the first year.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel

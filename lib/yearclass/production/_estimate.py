@@ -1,5 +1,7 @@
 """One model's best parameters for one series, and all that follows from them directly."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,5 +1,7 @@
 """A fitted production model."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property

@@ -1,5 +1,7 @@
 """The stock under future catches or harvest rates."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

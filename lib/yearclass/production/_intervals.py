@@ -1,5 +1,7 @@
 """How far the data pin each quantity down: by profile likelihood, and by the bootstrap."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 

@@ -1,5 +1,7 @@
 """The likelihood of many rows of parameters at once, with q and σ solved for."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,7 +50,7 @@ class Objective:
     free: list[int]
     springs: tuple[Spring, ...] = ()
 
-    def rows(self, kept: NDArray[Any]) -> "Objective":
+    def rows(self, kept: NDArray[Any]) -> Objective:
         def some(values: Array) -> Array:
             return values if values.shape[-1] == 1 else values[..., kept]
 

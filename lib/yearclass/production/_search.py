@@ -3,6 +3,8 @@
 SciPy's optimisers and MINUIT take one problem at a time, which is too slow for a bootstrap.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import product
 

@@ -1,5 +1,7 @@
 """A stock's catches and abundance indices."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -98,7 +100,7 @@ class Series:
             checked[name] = np.broadcast_to(array, self.years.shape).copy()
         return checked
 
-    def between(self, first: int, last: int) -> "Series":
+    def between(self, first: int, last: int) -> Series:
         """These years only, without any index that is then too short.
 
         Parameters

@@ -1,5 +1,7 @@
 """A user's catches and indices."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

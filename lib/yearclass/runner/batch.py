@@ -1,5 +1,7 @@
 """Running notebooks one after another."""
 
+from __future__ import annotations
+
 import sys
 import time
 from concurrent.futures import wait

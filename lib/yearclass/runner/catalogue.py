@@ -1,5 +1,7 @@
 """The notebooks that can be run."""
 
+from __future__ import annotations
+
 import json
 import re
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The command line of `yearclass` and of `run_all.py`."""
 
+from __future__ import annotations
+
 import argparse
 import io
 import os

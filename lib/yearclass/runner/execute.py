@@ -1,5 +1,7 @@
 """Running one notebook aside, and publishing what it wrote only if it succeeds."""
 
+from __future__ import annotations
+
 import json
 import logging
 import tempfile

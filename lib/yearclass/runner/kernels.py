@@ -1,5 +1,7 @@
 """Starting and stopping the Python that a notebook runs in."""
 
+from __future__ import annotations
+
 import json
 import os
 import sys

@@ -4,6 +4,8 @@ A line of that cell is `name: type = default  # meaning [lowest to highest]`, or
 `{one, of, these}`. papermill only warns of a misspelt name and passes any type on.
 """
 
+from __future__ import annotations
+
 import ast
 import io
 import re

@@ -1,5 +1,7 @@
 """An executed notebook as text that is the same on every run."""
 
+from __future__ import annotations
+
 import nbformat
 from nbformat import NotebookNode
 

@@ -1,5 +1,7 @@
 """Rewriting what the repository stores: summaries, notebooks, figures, results, doc tables."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 

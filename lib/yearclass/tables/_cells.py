@@ -1,5 +1,7 @@
 """What one cell of a table means: a number, a gap or a name."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata

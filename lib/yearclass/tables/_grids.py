@@ -1,5 +1,7 @@
 """From text or a workbook to grids of cells."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re

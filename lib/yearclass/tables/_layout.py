@@ -1,5 +1,7 @@
 """Finding the table in a grid of cells: its header, its rows, and the lines around it."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from collections.abc import Collection

@@ -1,5 +1,7 @@
 """The one reader of users' tables. docs/formats.md lists the forms that it accepts."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path

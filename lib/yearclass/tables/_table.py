@@ -1,5 +1,7 @@
 """A table as read from a user's file, and the checks on its columns."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -46,7 +48,7 @@ class Table:
         where += [self._places[row]] if row is not None else []
         return InputError(f"{', '.join(where)}: {message}")
 
-    def named(self, name: str, description: str) -> "Table":
+    def named(self, name: str, description: str) -> Table:
         """The same table, reported as coming from this file."""
         return replace(self, name=name, description=description)
 
@@ -125,7 +127,7 @@ class Table:
             values[row] = value
         return values
 
-    def row(self, position: int) -> "Table":
+    def row(self, position: int) -> Table:
         """One row as a table of its own, read with the decimal mark that the whole proves."""
         marks = _cells.proven_marks(cell for cells in self._values.values() for cell in cells)
         return replace(
@@ -137,7 +139,7 @@ class Table:
 
     def by_year(
         self, given: str | None = None, consecutive: bool = True, repeats: bool = False
-    ) -> "Table":
+    ) -> Table:
         """The table in order of year, with no year missing or repeated unless allowed."""
         column = self._find_years(given)
         years = self.numbers(column, at_least=0, at_most=9999)

@@ -1,5 +1,7 @@
 """Tables of year by age: in any form that the table reader takes, or in the Lowestoft format."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 

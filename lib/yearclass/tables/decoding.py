@@ -1,5 +1,7 @@
 """From a user's file to bytes and text."""
 
+from __future__ import annotations
+
 import codecs
 from os import PathLike
 from pathlib import Path

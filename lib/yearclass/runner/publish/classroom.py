@@ -1,5 +1,7 @@
 """Notebooks to work in: a student's copy, and JupyterLab."""
 
+from __future__ import annotations
+
 import os
 import subprocess
 import sys

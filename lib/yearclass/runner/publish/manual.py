@@ -1,5 +1,7 @@
 """The parts of the manual that are written from the code and the results."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 from typing import Any

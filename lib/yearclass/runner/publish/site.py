@@ -1,5 +1,7 @@
 """A static site of the stored notebooks and the manual, that needs no network."""
 
+from __future__ import annotations
+
 import importlib.util
 import re
 import shutil

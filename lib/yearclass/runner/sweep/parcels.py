@@ -1,5 +1,7 @@
 """A run packed with all its inputs, so that any worker can do it without a shared disk."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import tempfile

@@ -1,5 +1,7 @@
 """A sweep's table as rows of checked parameters."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,5 +1,7 @@
 """One notebook, once for each row of a table."""
 
+from __future__ import annotations
+
 import json
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait

@@ -1,5 +1,7 @@
 """Where a sweep's rows run: here, or on a Dask cluster."""
 
+from __future__ import annotations
+
 import logging
 import time
 from collections.abc import Callable, Iterator
