@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from yearclass import _files, _locations
 from yearclass.data import originals
 from yearclass.scoreboard import Scoreboard
-from yearclass.text import file_name, significant
+from yearclass.text import file_name, markdown_text, significant
 
 __all__ = ["Run", "say", "show", "start"]
 
@@ -33,11 +33,12 @@ class Run:
     scoreboard: Scoreboard
 
     def figure(self, figure: Figure, name: str, description: str) -> None:
-        """Show a figure and save it as `figures/NOTEBOOK_name.png`, with a description for
-        readers who cannot see it."""
+        """Show a figure and save it as `figures/NOTEBOOK_name.png`, with a description that is
+        its caption."""
         picture = png(figure)
         _files.write(self._figure_path(name), picture)
         display(Image(picture, alt=description))
+        say(f"*{markdown_text(description)}*")
 
     def _figure_path(self, name: str) -> Path:
         return self.folder / "figures" / f"{self.name}_{file_name(name)}.png"
@@ -63,7 +64,6 @@ class Run:
         }
         path = self.folder / "results" / f"{self.name}.json"
         _files.write(path, _files.as_json({**about, **results}))
-        print(f"Wrote results/{path.name}")
 
 
 def start(name: str) -> Run:

@@ -26,6 +26,8 @@ _PAGE = """\
 <style>
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 img { max-width: 100% }
+figure { margin: 1rem 0 }
+figcaption { font-size: 14px; font-style: italic }
 div { overflow-x: auto }
 table { border-collapse: collapse; font-size: 14px }
 th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left; vertical-align: top }
@@ -35,7 +37,10 @@ th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left; ver
 {% for kind, content, picture in parts %}
 {% if kind == "heading" %}<h2>{{ content }}</h2>
 {% elif kind == "table" %}<div>{{ content | safe }}</div>
-{% elif kind == "figure" %}<img alt="{{ content }}" src="data:image/png;base64,{{ picture }}">
+{% elif kind == "figure" %}<figure>
+<img alt="{{ content }}" src="data:image/png;base64,{{ picture }}">
+<figcaption>{{ content }}</figcaption>
+</figure>
 {% else %}<p class="{{ kind }}">{{ content }}</p>
 {% endif %}
 {% endfor %}

@@ -15,11 +15,8 @@ NOTEBOOKS = catalogue.notebooks()
 PAPERS = ["herring", "groundfish", "capelin", "capsex", "halibut"]
 
 
-def code_cells(name, tag=None):
-    cells = nbformat.reads(NOTEBOOKS[name].text, 4).cells
-    return [
-        c for c in cells if c.cell_type == "code" and tag in [None, *c.metadata.get("tags", [])]
-    ]
+def code_cells(name):
+    return [c for c in nbformat.reads(NOTEBOOKS[name].text, 4).cells if c.cell_type == "code"]
 
 
 def test_the_default_run_is_the_papers_in_order_and_then_the_scoreboard():
@@ -41,14 +38,6 @@ def test_every_parameter_has_a_meaning_and_every_number_a_range(name):
         assert parameter.limits or parameter.kind not in ("int", "float"), parameter.name
         if parameter.default is not None:
             assert parameter.parse(str(parameter.default)) == parameter.default
-
-
-@pytest.mark.parametrize("name", PAPERS)
-def test_a_paper_has_sliders_and_folded_solutions(name):
-    solutions = code_cells(name, "solution")
-    assert 3 <= len(solutions) <= 5
-    assert all(cell.metadata.jupyter.source_hidden and cell.outputs for cell in solutions)
-    assert code_cells(name, "sliders")
 
 
 def test_the_stored_figures_and_results_are_those_that_the_notebooks_write():

@@ -1,29 +1,18 @@
 """Students hold copies of a release's notebooks, which must run on today's library."""
 
-import os
-import subprocess
-import sys
+import json
 
 import pytest
 
-from yearclass.runner import kernels
+from notebook_support import run_cells
 
 NAMES = "herring groundfish capelin capsex halibut scoreboard production quota_plan capelin_advice"
-# The cells share one namespace as in a kernel, but without the seconds that a kernel takes.
-SCRIPT = """
-import json, sys
-names = {"__name__": "__main__"}
-exec(sys.argv[2])
-for cell in json.load(open(sys.argv[1], encoding="utf-8"))["cells"]:
-    exec("".join(cell["source"]), names)
-"""
 
 
 def run(release, name, sabotage=""):
     (path,) = (release / "notebooks").glob(f"*{name}.ipynb")
-    variables = {**os.environ, **kernels.environment(release / "out"), "PYTHONUTF8": "1"}
-    command = [sys.executable, "-c", SCRIPT, path, sabotage]
-    return subprocess.run(command, env=variables, capture_output=True, encoding="utf-8")
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    return run_cells([sabotage, *("".join(cell["source"]) for cell in cells)], release / "out")
 
 
 @pytest.mark.parametrize("name", NAMES.split())

@@ -7,11 +7,10 @@ from nbformat import NotebookNode
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
-# How JupyterLab, and the site, are told to fold a cell.
+# How JupyterLab, and the site, are told to fold a cell's code and still show its output.
 _FOLDED = {
-    "collapsed": True,
-    "jupyter": {"outputs_hidden": True, "source_hidden": True},
-    "mystnb": {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"},
+    "jupyter": {"source_hidden": True},
+    "mystnb": {"code_prompt_show": "Show the bookkeeping", "code_prompt_hide": "Hide it"},
 }
 
 
@@ -24,8 +23,8 @@ def text(notebook: NotebookNode, files: list[str]) -> str:
     for position, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags", [])
         metadata = {"tags": tags} if tags else {}
-        if "solution" in tags:
-            metadata = {**_FOLDED, "tags": sorted({*tags, "hide-cell"})}
+        if "bookkeeping" in tags:
+            metadata = {**_FOLDED, "tags": sorted({*tags, "hide-input"})}
         cell.id, cell.metadata = f"cell-{position}", nbformat.from_dict(metadata)
         if cell.cell_type == "code":
             cell.outputs = _merged(cell.outputs)
