@@ -37,7 +37,7 @@ class Parameter:
 
     @property
     def is_path(self) -> bool:
-        return self.name.endswith(("_file", "_files", "_folder"))
+        return self.name.endswith(("_file", "_files", "_folder", "_folders"))
 
     @property
     def accepts(self) -> str:
@@ -66,7 +66,7 @@ class Parameter:
 
     def require_paths(self, value: Any) -> None:
         for path in self.paths(value):
-            if not self.name.endswith("_folder"):
+            if not self.name.endswith(("_folder", "_folders")):
                 require_file(path)
             elif not Path(path).is_dir():
                 raise InputError(f"{self.name}: there is no folder {path}.")
@@ -112,11 +112,13 @@ def declared(source: str) -> dict[str, Parameter]:
     comments = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
     found = {}
     for line in ast.parse(source).body:
+        if isinstance(line, ast.ImportFrom):
+            continue
         if not isinstance(line, ast.AnnAssign) or line.value is None:
             raise InputError(f"Write the parameter {ast.unparse(line)!r} as name: type = default.")
         lines = range(line.lineno, (line.end_lineno or line.lineno) + 1)
         comment = " ".join(comments[n] for n in lines if n in comments)
-        annotation = ast.unparse(line.annotation)
+        annotation = re.sub(r"^Optional\[(.+)\]$", r"\1 | None", ast.unparse(line.annotation))
         typed = re.fullmatch(r"(list\[)?(int|float|bool|str)\]?( \| None)?", annotation)
         if not typed:
             raise InputError(f"A parameter cannot have the type {annotation}.")
