@@ -20,7 +20,19 @@ Limits = Mapping[str, tuple[float | None, float | None]]
 
 @dataclass(frozen=True)
 class Minimum:
-    """Where a goal function is least, and how far to trust that."""
+    """Where a goal function is least, and how far to trust that. `minimise` makes one.
+
+    Parameters
+    ----------
+    values : dict of str to float
+        Each parameter at the minimum, in its own unit.
+    goal : float
+        The goal function there.
+    converged : bool
+        Whether MINUIT calls the minimum valid.
+    at_limit : tuple of str
+        The free parameters that ended on one of their limits.
+    """
 
     values: dict[str, float]
     goal: float
@@ -36,9 +48,21 @@ class Minimum:
         return np.array(self._minuit.covariance)
 
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
-        """The profile-likelihood interval (MINOS). An end that it cannot find is NaN.
+        """The profile-likelihood interval of one parameter, by MINOS.
 
-        Meaningful only where the goal is a negative log-likelihood.
+        It is meaningful only where the goal is a negative log-likelihood.
+
+        Parameters
+        ----------
+        name : str
+            The parameter.
+        level : float
+            The interval's probability, between 0 and 1.
+
+        Returns
+        -------
+        tuple of float
+            The low and the high end, in the parameter's unit. An end that is not found is NaN.
         """
         require_choice("the parameter", name, self.values)
         require_range("level", level, 0.01, 0.9999)
@@ -67,11 +91,33 @@ def minimise(
     likelihood: bool = False,
     tolerance: float = 1e-4,
 ) -> Minimum:
-    """Minimise `goal(**parameters)` with MIGRAD from one start or several, keeping the best.
+    """Minimise a goal function with MINUIT's MIGRAD, from one start or several.
 
-    Set `likelihood` where the goal is −log L and not a sum of squares. `fixed` parameters keep
-    their start value. `tolerance` is MINUIT's: it stops within about 0.002 times this of the
-    least goal, so scale the goal to the order of 1.
+    Parameters
+    ----------
+    goal : callable
+        Takes each parameter by keyword, and returns one number.
+    start : dict of str to float, or a list of them
+        Each parameter's first value. Of several starts, the one that ends lowest is kept.
+    limits : dict of str to (low, high), optional
+        Bounds in each parameter's unit, with None for an open end.
+    fixed : collection of str
+        Parameters that keep their start value.
+    likelihood : bool
+        Set this where the goal is −log L and not a sum of squares.
+    tolerance : float
+        MINUIT stops within about 0.002 times this of the least goal, so scale the goal to the
+        order of 1.
+
+    Returns
+    -------
+    Minimum
+
+    Examples
+    --------
+    >>> least = minimise(lambda x, y: (x - 3) ** 2 + (y + 1) ** 2, {"x": 0, "y": 0})
+    >>> round(least.values["x"], 2), least.converged
+    (3.0, True)
     """
     starts = [start] if isinstance(start, Mapping) else list(start)
     if not starts:

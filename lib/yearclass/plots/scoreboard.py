@@ -7,27 +7,41 @@ from matplotlib.figure import Figure
 
 from yearclass.plots import style
 
+__all__ = ["agreement"]
+
 _FILLS = {
     "exact": style.BLUE,
     "close": style.SKY,
     "differs": style.VERMILION,
     "no data": "#CCCCCC",
-    "tuned": style.ORANGE,
 }
 
 
 def agreement(totals: pd.DataFrame) -> Figure:
-    """Each paper's printed results as shares by status, labelled with their counts."""
+    """Each paper's computed results as shares by status, labelled with their counts.
+
+    Parameters
+    ----------
+    totals : DataFrame
+        Counts by paper, as `scoreboard.totals` gives them.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = style.panels(height=3.2)
-    shares = 100 * totals.div(totals.sum(axis="columns"), axis="index")
-    names = [f"{paper} ({count})" for paper, count in totals.sum(axis="columns").items()]
+    computed = totals[list(_FILLS)]
+    counts = computed.sum(axis="columns")
+    aside = totals.sum(axis="columns") - counts
+    shares = 100 * computed.div(counts.clip(lower=1), axis="index")
+    names = [f"{p}\n{counts[p]} counted, {aside[p]} set aside" for p in totals.index]
     starts = shares.cumsum(axis="columns") - shares
     for status, fill in _FILLS.items():
         bars = axes.barh(names, shares[status], left=starts[status], color=fill, label=status)
-        counts = [str(count or "") for count in totals[status]]
+        labels = [str(count or "") for count in computed[status]]
         ink = "white" if status in ("exact", "differs") else "black"
-        axes.bar_label(bars, counts, label_type="center", color=ink)
+        axes.bar_label(bars, labels, label_type="center", color=ink)
     axes.invert_yaxis()
-    axes.set(xlim=(0, 100), xlabel="Share of the paper's printed results (%)")
+    axes.set(xlim=(0, 100), xlabel="Share of the printed results that are counted (%)")
     figure.legend(loc="outside upper center", ncols=len(_FILLS))
     return figure

@@ -39,8 +39,21 @@ _STYLE: dict[Any, Any] = {
 def panels(
     rows: int = 1, columns: int = 1, *, height: float | None = None, **shared: Any
 ) -> tuple[Figure, Any]:
-    """A figure and its axes in the project's style. Like `pyplot.subplots`, but never shown
-    unasked. `height` is in inches."""
+    """A figure and its axes in the project's style: `pyplot.subplots`, but never shown unasked.
+
+    Parameters
+    ----------
+    rows, columns : int
+        How many panels.
+    height : float, optional
+        In inches. By default it follows from the rows.
+    **shared
+        Passed on to `Figure.subplots`, such as ``sharex=True``.
+
+    Returns
+    -------
+    Figure, and Axes or an array of them
+    """
     mpl.rcParams.update(_STYLE)
     width = 6.5 if columns == 1 else 9.0
     figure = Figure(figsize=(width, height or 1.0 + 2.6 * rows), layout="constrained")
@@ -50,7 +63,21 @@ def panels(
 def fan(
     axes: Axes, x: ArrayLike, percentiles: ArrayLike, colour: str = OURS, label: str = "median"
 ) -> None:
-    """Draw a median with 50% and 90% bands, from five rows of `FAN_PERCENTILES`."""
+    """Draw a median with its 50% and 90% bands.
+
+    Parameters
+    ----------
+    axes : Axes
+        Where to draw.
+    x : array, shape (points,)
+        Usually years.
+    percentiles : array, shape (5, points)
+        The 5th, 25th, 50th, 75th and 95th, as `charts.bands` gives them.
+    colour : str
+        Any Matplotlib colour.
+    label : str
+        The median's name in a legend.
+    """
     lowest, low, median, high, highest = np.asarray(percentiles)
     axes.fill_between(x, lowest, highest, color=colour, alpha=0.15, lw=0, label="90% band")
     axes.fill_between(x, low, high, color=colour, alpha=0.3, lw=0, label="50% band")
@@ -58,6 +85,14 @@ def fan(
 
 
 def whole_years(axes: Axes, label: str = "Year") -> None:
-    """Label the x axis, and tick it at whole numbers only."""
+    """Label the x axis, and tick it at whole numbers only.
+
+    Parameters
+    ----------
+    axes : Axes
+        The panel to change.
+    label : str
+        The axis's name.
+    """
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.set_xlabel(label)
