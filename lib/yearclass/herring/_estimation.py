@@ -20,11 +20,20 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Survey:
-    """An index proportional to one stock's numbers at the start of each year, in any unit.
+    """An index that is proportional to one stock's numbers at the start of each year.
 
-    `index` is by year, or by year and age, with NaN where there is none. `selection` says how
-    well the survey sees each age. At a `weight` of 1, its errors relative to its own size count
-    as much as those of the catches. The constant of proportionality is estimated.
+    The constant of proportionality is estimated.
+
+    Parameters
+    ----------
+    index : array, shape (years,) or (years, ages)
+        In any unit, with NaN where there is none.
+    stock : int
+        The stock's position in the projection, from 0.
+    selection : array, shape (ages,)
+        How well the survey sees each age, on any scale.
+    weight : float
+        At 1, the index's errors relative to its own size count as much as those of the catches.
     """
 
     index: ArrayLike
@@ -36,11 +45,21 @@ class Survey:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A least-squares fit: every parameter's value, the free ones' standard errors, and the run.
+    """A least-squares fit, as `estimate` returns it.
 
-    A standard error comes from the linearised model. It is infinite where the data do not
-    determine the parameter, and NaN where no observation is left over to measure the error.
-    It means little for a parameter in `at_limit`.
+    Parameters
+    ----------
+    values : dict of float
+        Every parameter, free or fixed, by name, in the model's units.
+    standard_errors : dict of float
+        Those of the free parameters, from the linearised model. One is infinite where the data
+        do not determine the parameter, and NaN where no observation is left over to measure it.
+    projection : Projection
+        The model's run at `values`.
+    converged : bool
+        Whether MINUIT found a minimum.
+    at_limit : tuple of str
+        The parameters that ended on a limit. Their standard errors mean little.
     """
 
     values: dict[str, float]
@@ -65,13 +84,41 @@ def estimate(
     limits: Limits | None = None,
     logarithms: bool = False,
 ) -> Estimate:
-    """Minimise Σ (observed − calculated catch)², and any surveys' errors, over the parameters
-    of `model(**parameters)`, a function that returns a `Projection`.
+    """Fit a model by least squares (Lassen's "Estimation of the Parameters").
 
-    `catch` is by year; by year and age; or by year, area, gear and age. NaN is left out.
-    Parameters in `fixed` keep their `start` value. One that does not start negative stays at or
-    above 0, unless `limits` gives it another (lowest, highest). `logarithms` compares the
-    logarithms, so that small catches count as much as large ones.
+    The goal is Σ (observed catch − calculated catch)², plus the like for any surveys.
+
+    Parameters
+    ----------
+    model : function
+        Takes the parameters by keyword, and returns a `Projection`.
+    start : dict of float
+        Each parameter's start value, by name.
+    catch : array, shape (years,), (years, ages) or (years, areas, gears, ages)
+        The observed catch, in the unit of the stocks' numbers. NaN is left out.
+    surveys : list of Survey
+        Indices to fit as well.
+    fixed : list of str
+        The parameters that keep their `start` value.
+    limits : dict of (float, float), optional
+        A parameter's lowest and highest value, with None for no limit. Otherwise a parameter
+        that does not start negative stays at or above 0.
+    logarithms : bool
+        Compare the logarithms, so that small catches count as much as large ones.
+
+    Returns
+    -------
+    Estimate
+        The best values, their standard errors and the model's run.
+
+    Examples
+    --------
+    >>> def model(recruits):
+    ...     stock = Stock(numbers=[8, 5, 3], natural_mortality=0.2, max_recruits=recruits)
+    ...     return project(stock, intensity=[0.5, 0.5, 0.5])
+    >>> fit = estimate(model, start={"recruits": 8}, catch=[5.8, 4.6, 4.1])
+    >>> round(fit.values["recruits"], 1), fit.converged
+    (4.9, True)
     """
     bounds = _bounds(start, fixed, limits or {})
     if not isinstance(surveys, Sequence) or not all(isinstance(s, Survey) for s in surveys):

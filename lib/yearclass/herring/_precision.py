@@ -18,10 +18,21 @@ _NEGLIGIBLE = 1e-7
 
 
 def sensitivity(model: Model, values: Mapping[str, float], *, by_age: bool = False) -> Array:
-    """The percentage change in each year's catch for a 1% change in each parameter.
+    """The percentage change in each catch for a 1% change in each parameter.
 
-    `model(**values)` returns a `Projection`. There is a column for each of `values`, and a row
-    for each year, or with `by_age` for each year and age. A catch of zero has a row of zeros.
+    Parameters
+    ----------
+    model : function
+        Takes the parameters by keyword, and returns a `Projection`.
+    values : dict of float
+        The parameters to vary, by name, at the values where the slopes are wanted. None is 0.
+    by_age : bool
+        Take each year's catch at each age, and not its total.
+
+    Returns
+    -------
+    array, shape (years, parameters) or (years · ages, parameters)
+        ∂ ln catch / ∂ ln parameter. A catch of zero has a row of zeros.
     """
     if not values:
         raise InputError("Name at least one parameter in values.")
@@ -43,11 +54,26 @@ def sensitivity(model: Model, values: Mapping[str, float], *, by_age: bool = Fal
 def relative_errors(
     model: Model, values: Mapping[str, float], *, catch_error: float = 0.1, by_age: bool = False
 ) -> dict[str, float]:
-    """Each parameter's standard error over its value, were all of `values` estimated together
-    from catches with independent relative errors of `catch_error`.
+    """How well catches would determine some parameters, were all of them estimated together.
 
-    It is infinite for a parameter that the catches cannot determine. The model is taken as true,
-    and as linear near `values`. The catches are yearly totals, or `by_age`.
+    The model is taken as true, and as linear near `values`.
+
+    Parameters
+    ----------
+    model : function
+        Takes the parameters by keyword, and returns a `Projection`.
+    values : dict of float
+        The parameters to estimate, by name, at their true values. None is 0.
+    catch_error : float
+        The standard error of each catch, as a fraction of it. The errors are independent.
+    by_age : bool
+        The catches are known by year and age, and not only as yearly totals.
+
+    Returns
+    -------
+    dict of float
+        Each parameter's standard error over its value. It is infinite for a parameter that the
+        catches cannot determine.
     """
     require_positive("catch_error", catch_error)
     errors, _ = unit_errors(sensitivity(model, values, by_age=by_age))

@@ -17,16 +17,30 @@ from yearclass.errors import MAX_YEARS, InputError
 class Stock:
     """One stock: its numbers at age when the run starts, and its rates of birth and death.
 
-    Numbers may be in any unit, shared by `max_recruits` and the catch. The last age holds all
-    older fish. An array may lack leading axes, and is then the same along them.
+    Recruits are α E / (E + β) · f, where E = Σ fecundity · numbers. An array may lack leading
+    axes, and is then the same along them, so one number serves for any of the rates.
 
-    - `natural_mortality`: M per year, by age.
-    - `max_recruits`, `half_eggs`: α and β in recruits = α E / (E + β) · f.
-    - `fecundity`: eggs per fish by age, so that E = Σ fecundity · numbers.
-    - `environment`: f by year, from any function of that year's conditions. It acts on the
-      recruits that enter at the start of the next year.
-    - `selection`: φ by gear and age, the F that one unit of fishing intensity causes.
-    - `distribution`: the fraction of the year spent in each area, by year, area and age.
+    Parameters
+    ----------
+    numbers : array, shape (ages,)
+        Fish at the start of the first year, in any unit, which the catch then shares. The last
+        age holds all older fish.
+    natural_mortality : array, shape (ages,)
+        M, per year.
+    max_recruits : float
+        α, the recruits that a very large stock gives when f is 1, in the unit of `numbers`.
+    half_eggs : float
+        β, the eggs that give half of α, in the unit of `fecundity` times that of `numbers`.
+        At 0, any number of parents is enough.
+    fecundity : array, shape (ages,)
+        S, eggs per fish.
+    environment : array, shape (years,)
+        The factor f, from any function of that year's conditions. It acts on the recruits that
+        enter at the start of the next year.
+    selection : array, shape (gears, ages)
+        φ, the F per year that one unit of fishing intensity causes.
+    distribution : array, shape (years, areas, ages)
+        The fraction of the year that is spent in each area. It adds up to 1 over the areas.
     """
 
     numbers: ArrayLike
@@ -43,8 +57,14 @@ class Stock:
 class Projection:
     """What became of every fish, in the unit of the stocks' numbers.
 
-    `numbers` is by year, stock and age at the start of the year, with one more year than the
-    rest. `catch` is by year, stock, area, gear and age; `natural_deaths` by year, stock and age.
+    Parameters
+    ----------
+    numbers : array, shape (years + 1, stocks, ages)
+        Fish at the start of each year, and after the last.
+    catch : array, shape (years, stocks, areas, gears, ages)
+        Fish caught.
+    natural_deaths : array, shape (years, stocks, ages)
+        Fish that died of other causes.
     """
 
     numbers: Array
@@ -63,12 +83,32 @@ class Projection:
 
 
 def project(stocks: Stock | Sequence[Stock], intensity: ArrayLike) -> Projection:
-    """Run one stock or several through the years of fishing `intensity`, given by year, or by
-    year, area and gear.
+    """Run one stock or several through years of fishing (Lassen's "Formulation of model").
 
-    A fish meets each area's mortality for its share of the year, so it survives with
-    probability exp(−Σ share · Z). This is the paper's form for one area. For several, the
-    paper's sum of survivals would create fish.
+    A fish meets each area's mortality Z = M + Σ φ I for its share of the year, so it survives
+    with probability exp(−Σ share · Z), and the catch equation divides the deaths. This is the
+    paper's form for one area. For several, the paper's sum of survivals would create fish.
+
+    Parameters
+    ----------
+    stocks : Stock or list of Stock
+        All with the same ages.
+    intensity : array, shape (years,) or (years, areas, gears)
+        I, the fishing intensity, in the unit that the stocks' `selection` turns into F.
+
+    Returns
+    -------
+    Projection
+        The numbers, catches and natural deaths.
+
+    Examples
+    --------
+    >>> stock = Stock(numbers=[8, 5, 3], natural_mortality=0.2, max_recruits=8)
+    >>> run = project(stock, intensity=[0.5, 0.5])
+    >>> run.total_catch.round(2)
+    array([5.75, 5.73])
+    >>> run.numbers[-1, 0].round(2)
+    array([8.  , 3.97, 3.95])
     """
     effort = _by_year_area_gear(intensity)
     listed = [stocks] if isinstance(stocks, Stock) else list(stocks)

@@ -16,19 +16,52 @@ _LARGEST_EXPONENT = 300.0
 
 
 def natural_mortality(weight: ArrayLike, constant: float) -> Array:
-    """M per year as γ_M / W^(2/3), item 1 of Lassen's illustration.
+    """Natural mortality that falls with size, M = γ_M / W^(2/3) (item 1 of Lassen's illustration).
 
-    `constant` is γ_M, for weights in the unit given: 3.6 for herring in grams.
+    Parameters
+    ----------
+    weight : array, any shape
+        W, the weight of one fish, above 0.
+    constant : float
+        γ_M, the M of a fish of weight 1. It is 3.6 for herring in grams.
+
+    Returns
+    -------
+    array
+        M per year, in the shape of `weight`.
+
+    Examples
+    --------
+    >>> natural_mortality([27, 271], 3.6).round(3)
+    array([0.4  , 0.086])
     """
     require_range("the mortality constant", constant, 0)
     return constant / amounts("weight", weight, positive=True) ** (2 / 3)
 
 
 def selection(length: ArrayLike, mean: float, spread: float, *, efficiency: float = 1.0) -> Array:
-    """F per unit of fishing intensity, as Ψ times a cumulative normal curve of length (item 2).
+    """Selection as a cumulative normal curve of length, φ = Ψ Φ((L − mean) / spread) (item 2).
 
-    `mean` and `spread` (a standard deviation) are in the unit of `length`; `efficiency` is Ψ.
-    A spread of 0 is a knife edge.
+    Parameters
+    ----------
+    length : array, any shape
+        L, in any unit.
+    mean : float
+        The length at which half the fish are exposed, in the same unit.
+    spread : float
+        The curve's standard deviation, in the same unit. At 0 it is a knife edge.
+    efficiency : float
+        Ψ, the F per year that one unit of fishing intensity causes in the largest fish.
+
+    Returns
+    -------
+    array
+        F per unit of fishing intensity, in the shape of `length`.
+
+    Examples
+    --------
+    >>> selection([15, 20, 25], mean=20, spread=5).round(2)
+    array([0.16, 0.5 , 0.84])
     """
     require_range("the selection mean", mean)
     require_range("the selection spread", spread, 0)
@@ -38,9 +71,26 @@ def selection(length: ArrayLike, mean: float, spread: float, *, efficiency: floa
 
 
 def temperature_factor(celsius: ArrayLike, gamma: float, *, reference: float) -> Array:
-    """Lassen's f(environment), exp(γ/T), scaled to 1 at the `reference` temperature (item 4).
+    """Lassen's f(environment) = exp(γ/T − γ/T₀), with T and T₀ in kelvin (item 4).
 
-    Temperatures are given in °C; T and `gamma` are in kelvin. A positive γ favours cold years.
+    Parameters
+    ----------
+    celsius : array, any shape
+        The sea's temperature, in °C.
+    gamma : float
+        γ, in kelvin. A positive γ favours cold years.
+    reference : float
+        The temperature at which the factor is 1, in °C.
+
+    Returns
+    -------
+    array
+        The factor on recruitment, in the shape of `celsius`.
+
+    Examples
+    --------
+    >>> temperature_factor([11, 12, 13], 4.14e4, reference=12).round(2)
+    array([1.67, 1.  , 0.6 ])
     """
     require_range("gamma", gamma)
     exponent = gamma * (reciprocal_kelvin(celsius) - reciprocal_kelvin(reference))

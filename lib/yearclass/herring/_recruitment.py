@@ -19,10 +19,19 @@ _FEWEST_YEARS = 5
 
 @dataclass(frozen=True)
 class RecruitmentFit:
-    """Median recruits as `maximum` · S / (S + `half`) · exp(γ/T − γ/T₀), in the data's units.
+    """Median recruits as α S / (S + β) · exp(γ/T − γ/T₀), for spawners S and T in kelvin.
 
-    T₀ is the `reference` temperature in °C, and `gamma` is in kelvin. Where recruits rise in
-    proportion to spawners, `half` stops at 999 times their mean.
+    Parameters
+    ----------
+    maximum : float
+        α, in the unit of the recruits.
+    half : float
+        β, in the unit of the spawners. Where recruits rise in proportion to spawners, the fit
+        stops at 999 times their mean.
+    gamma : float
+        γ, in kelvin. A positive γ favours cold years.
+    reference : float
+        T₀, in °C. The fit sets it to the middle of its temperatures.
     """
 
     maximum: float
@@ -31,7 +40,20 @@ class RecruitmentFit:
     reference: float
 
     def predict(self, spawners: ArrayLike, celsius: ArrayLike) -> Array:
-        """Median recruits from these spawners at these temperatures."""
+        """The recruits to expect.
+
+        Parameters
+        ----------
+        spawners : array, any shape
+            In the unit that was fitted.
+        celsius : array, broadcast against `spawners`
+            The temperature, in °C.
+
+        Returns
+        -------
+        array
+            Median recruits, in the unit that was fitted.
+        """
         factor = temperature_factor(celsius, self.gamma, reference=self.reference)
         return beverton_holt(amounts("spawners", spawners), self.maximum, self.half) * factor
 
@@ -44,10 +66,38 @@ def fit_recruitment(
     use_spawners: bool = True,
     use_temperature: bool = True,
 ) -> RecruitmentFit:
-    """Fit Beverton-Holt recruitment times exp(γ/T) by least squares on the logarithms.
+    """Fit recruits = α S / (S + β) · exp(γ/T − γ/T₀) by least squares on the logarithms.
 
-    Each series has a value for each year class. Without `use_spawners`, β is 0, which is the
-    line of Lassen's Figure 1. Without `use_temperature`, γ is 0.
+    Give `spawners` and `recruits` by keyword, as in the example. This function takes recruits
+    first and `capelin.fit_recruitment` takes spawners first, and a swap raises no error.
+
+    Parameters
+    ----------
+    recruits : array, shape (year classes,)
+        Above 0, in any unit, in order of year.
+    spawners : array, shape (year classes,)
+        The parents of each year class, as eggs or biomass in any unit, above 0.
+    celsius : array, shape (year classes,)
+        The temperature that each year class met, in °C.
+    use_spawners : bool
+        If false, β is 0, which is the line of Lassen's Figure 1.
+    use_temperature : bool
+        If false, γ is 0.
+
+    Returns
+    -------
+    RecruitmentFit
+        The curve, from at least five year classes.
+
+    Examples
+    --------
+    >>> fit = fit_recruitment(
+    ...     spawners=[100, 300, 400, 900, 1900],
+    ...     recruits=[20, 30, 32, 36, 38],
+    ...     celsius=[12.1, 11.6, 12.4, 11.9, 12.0],
+    ... )
+    >>> round(fit.maximum), round(fit.half)
+    (40, 100)
     """
     young, parents, temperature = _series(recruits, spawners, celsius)
     if use_temperature and np.ptp(temperature) == 0:
@@ -92,10 +142,31 @@ def forecast_errors(
     use_spawners: bool = True,
     use_temperature: bool = True,
 ) -> Array:
-    """ln(recruits / forecast) for each of a run of year classes, from a fit that has not seen it.
+    """Forecast each year class from a `fit_recruitment` that has not seen it.
 
-    `train_on` is "earlier" year classes or all "other" ones, less the `gap` nearest on each side.
-    The error is NaN where that leaves fewer than `min_years`. The rest is as `fit_recruitment`.
+    Give `spawners` and `recruits` by keyword, as for `fit_recruitment`.
+
+    Parameters
+    ----------
+    recruits : array, shape (year classes,)
+        Above 0, in any unit, in order of year.
+    spawners : array, shape (year classes,)
+        The parents of each year class, as eggs or biomass in any unit, above 0.
+    celsius : array, shape (year classes,)
+        The temperature that each year class met, in °C.
+    train_on : {"earlier", "other"}
+        Fit to the earlier year classes only, as a forecaster must, or to all the others.
+    gap : int
+        Also leave out so many of the nearest year classes on each side.
+    min_years : int
+        The fewest year classes to fit to, at least 5.
+    use_spawners, use_temperature : bool
+        As `fit_recruitment` takes them.
+
+    Returns
+    -------
+    array, shape (year classes,)
+        ln(recruits / forecast). It is NaN where fewer than `min_years` are left to fit to.
     """
     young, parents, temperature = _series(recruits, spawners, celsius)
     require_choice("train_on", train_on, ["earlier", "other"])

@@ -16,13 +16,32 @@ from yearclass.herring import Projection
 from yearclass.plots import style
 from yearclass.plots.style import panels, whole_years
 
+__all__ = [
+    "catches",
+    "estimated_numbers",
+    "fates",
+    "forecast_skill",
+    "recruits_by_temperature",
+    "stocks_and_fleets",
+]
+
 _BILLIONS = "10⁹ fish"
 _RINGS = "Age (winter rings)"
 _DASHES = ("-", "--", ":", "-.")
 
 
 def fates(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """A panel for each year class: how many are alive, caught and otherwise dead, by age."""
+    """A panel for each year class: how many are alive, caught and otherwise dead, by age.
+
+    Parameters
+    ----------
+    tables : dict of DataFrame
+        By title. Each has a row for each age, and those three columns, in fish.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = panels(1, len(tables), height=3.0, sharey=True, squeeze=False)
     colours = (style.BLUE, style.ORANGE, "0.8")
     for ax, (title, table) in zip(axes[0], tables.items(), strict=True):
@@ -36,7 +55,17 @@ def fates(tables: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def recruits_by_temperature(lines: pd.DataFrame) -> Figure:
-    """The axes of Lassen's Figure 1, with a line for each column of billions by °C."""
+    """The axes of Lassen's Figure 1: the logarithm of the recruits against 1/T.
+
+    Parameters
+    ----------
+    lines : DataFrame
+        Recruits in billions, with a row for each temperature in °C and a column for each line.
+
+    Returns
+    -------
+    Figure
+    """
     figure, ax = panels()
     reciprocal = 1000 / (lines.index.to_numpy() + zero_Celsius)
     for position, name in enumerate(lines):
@@ -51,7 +80,19 @@ def recruits_by_temperature(lines: pd.DataFrame) -> Figure:
 
 
 def catches(printed: pd.DataFrame, run: Projection) -> Figure:
-    """Our catches beside Lassen's calculated and observed ones, and the ages that they hold."""
+    """Our catches beside Lassen's calculated and observed ones, and the ages that they hold.
+
+    Parameters
+    ----------
+    printed : DataFrame
+        `calculated` and `observed` catches by year, in billions.
+    run : Projection
+        Our run over the same years, in billions, with at least four ages.
+
+    Returns
+    -------
+    Figure
+    """
     figure, (left, right) = panels(1, 2, sharey=True)
     years = printed.index
     left.plot(years, run.total_catch, "o-", color=style.OURS, label="ours")
@@ -76,7 +117,19 @@ def catches(printed: pd.DataFrame, run: Projection) -> Figure:
 def stocks_and_fleets(
     run: Projection, stocks: Sequence[str], areas: Sequence[str], gears: Sequence[str]
 ) -> Figure:
-    """Each stock's numbers, and each area and gear's catch, in a made-up case."""
+    """Each stock's numbers, and each area and gear's catch, in a made-up case.
+
+    Parameters
+    ----------
+    run : Projection
+        In billions of fish.
+    stocks, areas, gears : list of str
+        Their names, in the order of the run's axes.
+
+    Returns
+    -------
+    Figure
+    """
     figure, (left, right) = panels(1, 2)
     years = np.arange(1, len(run.catch) + 1)
     numbers: Array = run.numbers[:-1].sum(axis=2)
@@ -96,7 +149,21 @@ def stocks_and_fleets(
 
 
 def estimated_numbers(estimates: pd.Series, errors: ArrayLike, printed: pd.Series) -> Figure:
-    """Estimated numbers with two standard errors on a log scale, beside Lassen's inputs."""
+    """Estimated numbers with two standard errors on a log scale, beside Lassen's inputs.
+
+    Parameters
+    ----------
+    estimates : Series
+        Billions of fish, by the name of the group.
+    errors : array, shape (groups,)
+        Their standard errors, in billions.
+    printed : Series
+        Lassen's numbers for the same names, in billions.
+
+    Returns
+    -------
+    Figure
+    """
     figure, ax = panels(height=4.0)
     rows, values = np.arange(len(estimates)), estimates.to_numpy()
     factor = np.exp(2 * np.asarray(errors) / values)
@@ -115,7 +182,18 @@ def estimated_numbers(estimates: pd.Series, errors: ArrayLike, printed: pd.Serie
 
 
 def forecast_skill(skill: pd.DataFrame) -> Figure:
-    """The change in forecast error that temperature brings, with its interval."""
+    """The change in forecast error that temperature brings, with its interval.
+
+    Parameters
+    ----------
+    skill : DataFrame
+        As `data.herring.cod_forecast_skill` gives it: `spawners`, `fitted_to`, and `change`,
+        `low` and `high` as fractions.
+
+    Returns
+    -------
+    Figure
+    """
     figure, ax = panels(height=3.0)
     for offset, (spawners, rows) in zip((-0.12, 0.12), skill.groupby("spawners"), strict=True):
         change, low, high = (100 * rows[column] for column in ("change", "low", "high"))
