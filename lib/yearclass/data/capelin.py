@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, owens_t
 
-from yearclass.biology import Array, weight_at_length
-from yearclass.capelin import AGES, LENGTHS, Catches, Survey, mean_length
-from yearclass.data import derived, originals
+from yearclass.biology import Array
+from yearclass.capelin import AGES, LENGTHS, Catches, Survey
+from yearclass.data import _length_curves, derived, originals
 from yearclass.data._public_series import ices_summary
 from yearclass.errors import require_range
 
@@ -21,12 +20,30 @@ _CATCH_AGES = np.arange(1, 6)
 _MONTHS = [10, 11, 12, *range(1, 10)]
 _SEASON_OF_MONTH = np.array([0] * 3 + [1] * 3 + [2] * 6)
 _SEASONS = ["october_december", "january_march", "april_september"]
-# The skewness of a skew-normal curve stays below 0.9953.
-_MOST_SKEW = 0.95
+_MEAN_AGES = [f"mean_age_{season}" for season in _SEASONS]
+_IN_SEASON = np.eye(len(_SEASONS))[_SEASON_OF_MONTH]
+# The Joint Russian-Norwegian Working Group (2023): since then, autumn has had only small trials.
+_NO_AUTUMN_FISHERY_FROM = 1999
+# Each length group's logarithm, measured from a usual length at maturity.
+_LOG_LENGTHS = np.log(LENGTHS / 14)
 
 
 def survey() -> Survey:
-    """The September surveys of 1972 to 2019, with the sexes pooled."""
+    """The Barents Sea capelin surveys of September 1972 to 2019, with the sexes pooled.
+
+    By default each age's lengths are a smooth curve rebuilt from our summaries. With
+    ``--originals`` they are the Institute of Marine Research's own table.
+
+    Returns
+    -------
+    Survey
+        Billions by year, sex, age and length group, and grams by year and length group.
+
+    Examples
+    --------
+    >>> survey().between(1975, 1976).biomass.round(1)
+    array([7.2, 5.7])
+    """
     if originals.in_use():
         numbers, weights = _original_survey()
         return Survey(
@@ -34,15 +51,27 @@ def survey() -> Survey:
         )
     numbers = np.zeros((len(_YEARS), 1, len(AGES), len(LENGTHS)))
     for year, age, billions, *shape in _survey_shapes().itertuples(index=False):
-        numbers[year - _YEARS[0], 0, age - AGES[0]] = billions * _skew_normal_shares(*shape)
+        numbers[year - _YEARS[0], 0, age - AGES[0]] = billions * _length_curves.shares(*shape)
     return Survey(_YEARS, numbers, _fitted_weights())
 
 
 def catches(autumn_share: float = 0.3) -> Catches:
     """The catches after the surveys of 1972 to 2018.
 
-    `autumn_share` is the assumed part of each calendar year's catch of maturing fish that was
-    taken in October to December and not in January to March.
+    The catch of maturing fish is ICES's yearly total less the catch of immature fish. It falls in
+    January to March, except in the years with a fishery in October to December: 1972, 1974 to 1985,
+    1991 and 1992.
+
+    Parameters
+    ----------
+    autumn_share : float
+        The assumed part, 0 to 1, of such a year's catch of maturing fish that was taken in October
+        to December.
+
+    Returns
+    -------
+    Catches
+        Immature fish in billions by age and month, and maturing fish in million tonnes by month.
     """
     require_range("autumn_share", autumn_share, 0, 1)
     by_month = _immature_catch()
@@ -50,12 +79,25 @@ def catches(autumn_share: float = 0.3) -> Catches:
     immature[..., :3] = by_month[:-1, 1:, :3]
     immature[:, :-1, 3:] = by_month[1:, 2:, 3:]
     tonnes = _mature_catch()["million_tonnes"].to_numpy()
-    seasons = np.stack([autumn_share * tonnes[:-1], (1 - autumn_share) * tonnes[1:]], axis=1)
+    fished = by_month[..., :3].any(axis=(1, 2)) & (_YEARS < _NO_AUTUMN_FISHERY_FROM)
+    autumn = autumn_share * tonnes * fished
+    seasons = np.stack([autumn[:-1], (tonnes - autumn)[1:]], axis=1)
     return Catches(_YEARS[:-1], immature, np.repeat(seasons / 3, 3, axis=1))
 
 
 def autumn_catch(first: int, last: int) -> Array:
-    """Billions of immature fish caught in August to December, by year and age 2 to 5."""
+    """The recorded catch at age in August to December.
+
+    Parameters
+    ----------
+    first, last : int
+        The first and the last calendar year, from 1972 to 2019.
+
+    Returns
+    -------
+    ndarray, shape (years, 4)
+        Billions at ages 2 to 5. The fish that were maturing in October to December are not in it.
+    """
     wanted = (first <= _YEARS) & (last >= _YEARS)
     return _immature_catch()[wanted, 1:][..., np.array(_MONTHS) >= 8].sum(axis=-1)
 
@@ -84,31 +126,8 @@ def _survey_shapes() -> pd.DataFrame:
     for year, by_age in zip(_YEARS, _original_survey()[0], strict=True):
         for age, numbers in zip(AGES, by_age[1:], strict=True):
             if numbers.any():
-                rows.append((year, age, numbers.sum(), *_shape(numbers)))
-    return pd.DataFrame(rows, columns=["year", "age", "billions", "mean_cm", "sd_cm", "skew"])
-
-
-def _shape(numbers: Array) -> tuple[float, float, float]:
-    """The mean, and the sd and skew whose curve best follows the cumulative shares by length.
-
-    Maturation cuts at a length, so those shares matter more than the moments of the tails.
-    """
-    from scipy.optimize import least_squares
-
-    mean, shares = float(mean_length(numbers)), numbers / numbers.sum()
-    plain = np.array([max(np.sqrt(shares @ (LENGTHS - mean) ** 2), 0.2), 0.0])
-
-    def misses(shape: Array) -> Array:
-        # The slight pull towards a normal curve settles an age seen in only a group or two.
-        return np.append(
-            np.cumsum(_skew_normal_shares(mean, *shape) - shares), 0.01 * (shape - plain)
-        )
-
-    bounds = [0.1, -_MOST_SKEW], [5, _MOST_SKEW]
-    sd, skew = least_squares(
-        misses, plain + np.array([0, 0.1]), bounds=bounds, ftol=1e-12, xtol=1e-10
-    ).x
-    return mean, round(sd, 3), round(skew, 3)
+                rows.append((year, age, numbers.sum(), *_length_curves.describe(numbers)))
+    return pd.DataFrame(rows, columns=["year", "age", "billions", *_length_curves.COLUMNS])
 
 
 @derived.summary("capelin/weight_at_length")
@@ -118,25 +137,16 @@ def _weight_coefficients() -> pd.DataFrame:
         older = numbers[1:].sum(axis=0)
         seen = (older > 0) & (grams > 0)
         importance = np.sqrt(older * grams)[seen]
-        b, log_a = np.polyfit(np.log(LENGTHS[seen]), np.log(grams[seen]), 1, w=importance)
-        rows.append((year, np.exp(log_a), b))
-    return pd.DataFrame(rows, columns=["year", "a", "b"])
+        curve = np.polyfit(_LOG_LENGTHS[seen], np.log(grams[seen]), 2, w=importance)
+        rows.append((year, np.exp(curve[2]), curve[1], round(curve[0], 4)))
+    return pd.DataFrame(rows, columns=["year", "grams_at_14_cm", "exponent", "bend"])
 
 
 def _fitted_weights() -> Array:
-    fits = _weight_coefficients()
-    return weight_at_length(LENGTHS, fits[["a"]].to_numpy(), fits[["b"]].to_numpy())
-
-
-def _skew_normal_shares(mean: float, sd: float, skew: float) -> Array:
-    """The share in each length group of the skew-normal curve with these moments."""
-    root = np.cbrt(skew * 2 / (4 - np.pi))
-    offset = root / np.hypot(1, root)
-    delta = offset * np.sqrt(np.pi / 2)
-    scale = sd / np.sqrt(1 - offset**2)
-    edges = (LENGTHS[:-1] + 0.25 - mean) / scale + offset
-    below = ndtr(edges) - 2 * owens_t(edges, delta / np.sqrt(1 - delta**2))
-    return np.maximum(np.diff(below, prepend=0, append=1), 0)
+    grams, exponent, bend = _weight_coefficients().to_numpy().T[1:, :, None]
+    # Few fish lie outside 10 to 18 cm, so the bend is not carried beyond them.
+    inside = np.clip(_LOG_LENGTHS, np.log(10 / 14), np.log(18 / 14))
+    return grams * np.exp(exponent * _LOG_LENGTHS + bend * inside**2)
 
 
 @derived.summary("capelin/catch_by_year")
@@ -146,7 +156,8 @@ def _catch_by_year() -> pd.DataFrame:
     by_season = {
         s: catch[..., i == _SEASON_OF_MONTH].sum(axis=(1, 2)) for i, s in enumerate(_SEASONS)
     }
-    table = pd.DataFrame({"year": _YEARS, **by_age, **by_season})
+    mean_ages = dict(zip(_MEAN_AGES, _mean_age(catch).T.round(3), strict=True))
+    table = pd.DataFrame({"year": _YEARS, **by_age, **by_season, **mean_ages})
     return table[catch.any(axis=(1, 2))]
 
 
@@ -156,19 +167,28 @@ def _catch_by_month() -> pd.DataFrame:
     return pd.DataFrame(totals, pd.Index(_MONTHS, name="month"), _CATCH_AGES).add_prefix("age_")
 
 
+def _mean_age(catch: Array) -> Array:
+    """By year and season; 0 where nothing was caught."""
+    seasons = catch @ _IN_SEASON
+    return _CATCH_AGES @ seasons / np.maximum(seasons.sum(axis=1), 1e-300)
+
+
 def _immature_catch() -> Array:
-    """The catch file, or the table that has its three sets of totals and nothing more."""
+    """The catch file, or the table that has its totals and mean ages and nothing more."""
     if originals.in_use():
         return _original_catch()
     yearly = _catch_by_year().set_index("year").reindex(_YEARS, fill_value=0.0)
-    by_age, by_season = yearly.filter(like="age_").to_numpy(), yearly[_SEASONS].to_numpy()
+    by_age, by_season = yearly.filter(regex="^age_").to_numpy(), yearly[_SEASONS].to_numpy()
     by_month = _catch_by_month().filter(like="age_").to_numpy().T
-    in_season = np.eye(len(_SEASONS))[_SEASON_OF_MONTH]
+    mean_ages = yearly[_MEAN_AGES].to_numpy()
     table = np.ones((len(_YEARS), *by_month.shape))
     # Iterative proportional fitting: scale to each set of totals in turn.
     for _ in range(50):
         table *= by_month / np.maximum(table.sum(axis=0), 1e-300)
-        seasons = by_season / np.maximum(table.sum(axis=1) @ in_season, 1e-300)
+        # Ages vary by about 1 within a season, so this lean moves a mean age by about its miss.
+        lean = (mean_ages - _mean_age(table))[:, None, _SEASON_OF_MONTH]
+        table *= np.exp(lean * (_CATCH_AGES[:, None] - 3))
+        seasons = by_season / np.maximum(table.sum(axis=1) @ _IN_SEASON, 1e-300)
         table *= seasons[:, None, _SEASON_OF_MONTH]
         table *= (by_age / np.maximum(table.sum(axis=2), 1e-300))[..., None]
     return table
