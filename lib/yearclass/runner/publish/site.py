@@ -42,11 +42,6 @@ _SETTINGS = {
     "nb_execution_mode": "off",
     "nb_render_markdown_format": "myst",
 }
-_CSS = """
-.cell_output .text_html, div.math { overflow-x: auto; }
-.cell_output img { background: white; }
-div.cell_output table { font-size: 0.8rem; }
-"""
 
 
 def build(folder: Path) -> None:
@@ -81,19 +76,35 @@ def _lay_out(source: Path) -> None:
     for name in ("docs", "figures"):
         shutil.copytree(ROOT / name, source / name)
     _lay_out_api(source / "docs")
-    contents = {
-        "The papers": [f"notebooks/{n.place}" for n in notebooks if n.in_default_run],
-        "Your own stock": [f"notebooks/{n.place}" for n in notebooks if not n.in_default_run],
-        "Manual": [f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md"))],
+    groups = {
+        "The course": [n for n in notebooks if not n.place.startswith("apply/")],
+        "Your own stock": [n for n in notebooks if n.place.startswith("apply/")],
     }
-    index = (ROOT / "README.md").read_text("utf-8")
-    for caption, pages in contents.items():
-        index += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
-    _files.write(source / "index.md", index)
-    _files.write(source / "static" / "site.css", _CSS)
+    _files.write(source / "index.md", _front_page(groups))
+    _files.write(source / "static" / "site.css", Path(__file__).with_name("site.css").read_bytes())
     settings = [f"import sys; sys.path.insert(0, {str(PACKAGE.parent)!r})"]
     settings += [f"{name} = {value!r}" for name, value in _SETTINGS.items()]
     _files.write(source / "conf.py", "\n".join(settings))
+
+
+def _front_page(groups: dict[str, list[catalogue.Notebook]]) -> str:
+    """The README, with a picture of each notebook after its first paragraph."""
+    title, opening, rest = (ROOT / "README.md").read_text("utf-8").split("\n\n", 2)
+    parts = [title, opening]
+    for caption, notebooks in groups.items():
+        cards = [f"[![]({_picture(n)}){n.title}](notebooks/{n.place})" for n in notebooks]
+        parts += [f"## {caption}", "```{container} cards", *cards, "```"]
+    parts += ["## Getting started", rest]
+    contents = {c: [f"notebooks/{n.place}" for n in notebooks] for c, notebooks in groups.items()}
+    contents["Manual"] = [f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md"))]
+    for caption, pages in contents.items():
+        parts.append("\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _picture(notebook: catalogue.Notebook) -> str:
+    """The first figure that the notebook names: its opening picture, or else one that it wrote."""
+    return re.findall(r"figures/[\w-]+\.png", notebook.text)[0]
 
 
 def public_modules() -> list[str]:
