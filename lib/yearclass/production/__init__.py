@@ -7,6 +7,7 @@ from yearclass.production._fit import Fit, fit
 from yearclass.production._forecast import Forecast
 from yearclass.production._intervals import Bootstrap
 from yearclass.production._series import Series
+from yearclass.production._state_space.posterior import Posterior, posterior
 from yearclass.production.files import read
 
 __all__ = [
@@ -14,10 +15,12 @@ __all__ = [
     "Bootstrap",
     "Fit",
     "Forecast",
+    "Posterior",
     "Retrospective",
     "Series",
     "advice",
     "fit",
+    "posterior",
     "read",
     "surplus_production",
 ]
