@@ -1,6 +1,7 @@
 """What the herring notebook says in fixed prose, checked against what its cells compute."""
 
 import json
+import re
 from math import exp, log10
 from types import SimpleNamespace
 
@@ -17,20 +18,18 @@ from yearclass.data import herring as stored
 def cells(tmp_path_factory):
     """The notebook's variables after a run on the default route, with no figures drawn."""
     book = nbformat.read(_locations.ROOT / "notebooks" / "01_herring.ipynb", as_version=4)
-    variables, tables = {}, []
+    variables = {}
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(_locations.OUT_VARIABLE, str(tmp_path_factory.mktemp("herring")))
         patch.delenv(_locations.ORIGINALS_VARIABLE, raising=False)
         patch.setattr(notebook.Run, "figure", lambda *_: None)
-        patch.setattr(notebook, "show", lambda table, **_: tables.append(table))
+        patch.setattr(notebook, "show", lambda *_, **__: None)
         for cell in book.cells:
             if cell.cell_type == "code" and "sliders" not in cell.metadata.get("tags", []):
                 exec(cell.source, variables)
-    return SimpleNamespace(**variables, tables=tables)
-
-
-def table_with(cells, column):
-    return next(table for table in cells.tables if column in table.columns)
+            elif "solution" in cell.metadata.get("tags", []):
+                exec(re.search(r"(?s)```python\n(.*?)```", cell.source)[1], variables)
+    return SimpleNamespace(**variables)
 
 
 def test_the_headline_is_the_papers_equations_on_its_printed_inputs(cells):
@@ -64,8 +63,18 @@ def test_the_catches_and_the_tuning(cells):
     assert all(fit.converged for fit in cells.tunings.values())
     assert np.ptp([f.projection.total_catch for f in cells.tunings.values()], axis=0).max() < 0.05
     assert abs(cells.tuned.projection.total_catch - cells.printed["calculated"]).max() > 0.1
-    rows = cells.board.table()
-    assert (rows["item"].str.endswith("tuned") == (rows["basis"] == "tuned")).all()
+    assert round(cells.our_gap) == 8
+    assert cells.our_error < cells.his_error
+    assert 4 < cells.best < 6
+
+
+def test_each_printed_result_has_one_row_on_its_true_basis(cells):
+    rows = cells.board.table().set_index("item")
+    catches = rows[rows.index.str.startswith("Calculated catch")]
+    assert_allclose(catches["ours"], cells.catches)
+    assert rows.loc["Natural mortality constant γ_M", "basis"] == "arithmetic"
+    assert rows.loc[rows["published"] == "30", "ours"].tolist() == [cells.our_error]
+    assert "exact" not in set(rows.loc[rows["basis"] == "computed", "status"])
 
 
 def test_the_worked_case(cells):
@@ -86,14 +95,14 @@ def test_what_five_totals_determine(cells):
     slopes = herring.sensitivity(cells.with_gamma, cells.values)
     mean, spread = slopes[:, 4], slopes[:, 5]
     assert mean @ spread > 0.98 * np.linalg.norm(mean) * np.linalg.norm(spread)
-    exact = table_with(cells, "stock in 1963")
-    assert exact["error (%)"].max() < 0.05
-    assert all(exact[c].max() > 1.8 * exact[c].min() for c in ("stock in 1963", "year class 1964"))
+    exact = cells.rivals
+    assert exact["Error (%)"].max() < 0.05
+    assert all(exact[c].max() > 1.8 * exact[c].min() for c in ("Stock in 1963", "Year class 1964"))
     assert cells.fitted.values["recruits"] + 3 * cells.fitted.standard_errors["recruits"] < 8
 
 
 def test_the_survey_recovers_the_simulated_truth(cells):
-    assert cells.recovered["with the survey"] == pytest.approx(cells.truth, rel=0.1)
+    assert cells.recovered["With the survey"] == pytest.approx(cells.truth, rel=0.1)
 
 
 def test_the_fit_to_catch_at_age(cells):
@@ -121,7 +130,26 @@ def test_what_happened_afterwards():
     assert np.exp(skill["error_with"]).between(1.8, 2.2).all()
 
 
+def test_what_temperature_does_for_the_herring(cells):
+    without, with_spawners = stored.herring_recruitment_fit()["gamma"] / cells.other_gamma
+    assert abs(without) < 0.05 and 0.7 < with_spawners < 1
+    trials = stored.herring_forecast_skill()
+    assert len(trials) == 18 and (trials["high"] > 0).all()
+    assert (trials.loc[~trials["spawners"], "change"] > 0).all()
+    assert (trials["error_naive"] < trials[["error_with", "error_without"]].min(axis=1)).all()
+    blind = cells.blind.xs(True, level="spawners")
+    assert set(blind["year_classes"]) == {30}
+    assert set((100 * blind["change"]).round()) == {-3, -5}
+    from_spawners = cells.spawning["error_without"]
+    assert from_spawners[True] / from_spawners[False] - 1 < blind["change"].min()
+
+
 def test_the_solutions(cells):
-    assert all(cells.levels[np.argmax(row)] <= 0.3 for row in cells.yields.values())
-    assert cells.kept["β = 0"] > 0.4 and cells.kept["β above 0"] < 0.01
-    assert cells.steep[7] > 0.25 and cells.steep[30] < 0.1
+    caught = [cells.trawl_catch(2, *rates, 0.1) for rates in ((0.6, 0), (0.6, 0.4), (1.2, 0))]
+    assert_allclose(caught, [0.86, 0.73, 1.34], atol=0.005)
+    assert round(cells.fecundity @ cells.stock_1963 / 200) == 10
+    levels = [0.1, 0.2, 0.3, 0.5, 0.85, 1.5]
+    free, limited = ([cells.last_yield(F, beta) for F in levels] for beta in (0, 200))
+    assert np.argmax(free) == np.argmax(limited) == 1
+    assert 0.45 < free[-1] / max(free) < 0.55 and limited[-1] < 0.5
+    assert cells.steep[7] > 1 / 3 and 0.035 < cells.steep[30] < 0.065

@@ -23,3 +23,16 @@ def test_cod_are_paired_with_the_temperature_of_their_birth_year(originals_folde
     slope, _ = np.polyfit(1 / kelvin, np.log(recruits), 1)
     line = stored.cod_recruitment_fit().set_index("spawners").loc[False]
     assert line["gamma"] == pytest.approx(slope, rel=1e-5)
+
+
+def test_herring_are_paired_with_the_autumn_in_which_they_were_spawned(originals_folder):
+    sea = pd.read_csv(next((originals_folder / "cfree14/sst_productivity").rglob("*.csv")))
+    sea = sea[(sea["stockid"] == "HERRNS") & sea["year"].between(1960, 2009)]
+    ices = pd.read_csv(next(originals_folder.rglob("SAG_summary.csv")), low_memory=False)
+    recruits = ices[ices["fishstock"] == "her.27.3a47d"].set_index("Year")["recruitment"]
+    # Lassen's table has the strong year classes of 1956 and 1960. ICES lists them a year later.
+    assert set(recruits.loc[1955:1963].nlargest(2).index) == {1957, 1961}
+    kelvin = sea.filter(regex="sst_c$").mean(axis=1) + 273.15
+    slope, _ = np.polyfit(1 / kelvin, np.log(recruits.loc[1961:2010]), 1)
+    line = stored.herring_recruitment_fit().set_index("spawners").loc[False]
+    assert line["gamma"] == pytest.approx(slope, rel=1e-4)
