@@ -46,12 +46,13 @@ def rough_survival(numbers: Array, mortality: Array, catch: Array) -> Array:
 @dataclass(frozen=True)
 class Spawning:
     """The maturing fish from October to spawning: `biomass` in million tonnes on the first of each
-    month to 1 April, the share of each age still `alive` then, and the `catch` in million
-    tonnes."""
+    month to 1 April, the share of each age still `alive` then, and the million tonnes of the
+    `catch` and of those `eaten` by predators."""
 
     biomass: Array
     alive: Array
     catch: Array
+    eaten: Array
 
     @property
     def spawners(self) -> Array:
@@ -74,7 +75,7 @@ def to_spawning(
     the monthly `mortality`. Give `fishing` as F by age and month, or `catch` in million tonnes by
     month.
     """
-    alive, taken = np.ones_like(biomass), np.zeros(())
+    alive, taken, eaten = np.ones_like(biomass), np.zeros(()), np.zeros(())
     gain = np.asarray(weight_gain, dtype=float) - 1
     path = [biomass.sum(axis=-1)]
     for month in range(MONTHS_TO_SPAWNING):
@@ -87,9 +88,11 @@ def to_spawning(
                 catch[..., month, None], exposed.sum(axis=-1, keepdims=True), natural
             )
         taken = taken + (exposed * fraction_caught(rate, natural)).sum(axis=-1)
+        if hunted:
+            eaten = eaten + (exposed * fraction_caught(natural, rate)).sum(axis=-1)
         alive = alive * np.exp(-rate - natural)
         path.append((biomass * alive * (1 + gain * (month + 1) / MONTHS_TO_SPAWNING)).sum(axis=-1))
-    return Spawning(np.stack(np.broadcast_arrays(*path), axis=-1), alive, taken)
+    return Spawning(np.stack(np.broadcast_arrays(*path), axis=-1), alive, taken, eaten)
 
 
 def winter_quota(quota: ArrayLike) -> Array:
