@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from yearclass import InputError
@@ -48,3 +49,66 @@ def test_catch_weights_go_with_the_survey_before(tmp_path):
 def test_a_faulty_survey_is_named(tmp_path, rows, message):
     with pytest.raises(InputError, match=f"own.csv.*{message}"):
         read_survey(written(tmp_path, f"length,weight,age2\n{rows}\n"))
+
+
+SURVEY, COD = (ROOT / "examples" / name for name in ("capelin_survey.csv", "cod_stock.csv"))
+
+
+def changed(tmp_path, example, column, header, factor=1):
+    table = pd.read_csv(example, comment="#")
+    for name in table.filter(regex=column):
+        table[name] *= factor
+        table = table.rename(columns={name: header.format(name)})
+    return written(tmp_path, table.to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("age3", "N age3"),
+        ("age3", "3-year-olds"),
+        ("age5", "Age 5+"),
+        ("age", "{} (millions)", 1000),
+        ("age", "capelin_{}_millions", 1000),
+        ("weight", "weight_kg", 0.001),
+        ("length", "Length (mm)", 10),
+    ],
+)
+def test_other_headers_and_units_give_the_same_survey(tmp_path, change):
+    warnings, clean = [], read_survey(SURVEY)[0]
+    survey = read_survey(changed(tmp_path, SURVEY, *change), warnings=warnings)[0]
+    np.testing.assert_allclose(survey.numbers, clean.numbers)
+    np.testing.assert_allclose(survey.weights, clean.weights)
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("age3", "three"), "'three': this may be an age"),
+        (("age5", "age 5-7"), "'age 5-7': this may be an age"),
+        (("age", "{} (t)"), "cannot be turned into billions"),
+        (("weight", "weight", 0.001), "a capelin of 15 cm would weigh 0.01"),
+    ],
+)
+def test_what_is_not_understood_is_never_no_fish(tmp_path, change, message):
+    with pytest.raises(InputError, match=message):
+        read_survey(changed(tmp_path, SURVEY, *change))
+
+
+def test_a_column_left_out_and_a_slip_are_named(tmp_path):
+    table = pd.read_csv(SURVEY, comment="#").assign(age1=2.0)
+    table.loc[10, "age2"] *= 10
+    description = read_survey(written(tmp_path, table.to_csv(index=False)))[1]
+    assert "'age1' are not used" in description
+    assert "in line 12 is far from" in description
+
+
+@pytest.mark.parametrize(
+    "change",
+    [("numbers", "N (thousands)", 1000), ("weight", "weight_g", 1000), ("mature", "mature", 100)],
+)
+def test_other_units_and_a_plus_group_give_the_same_cod(tmp_path, change):
+    path = changed(tmp_path, COD, *change)
+    path.write_text(path.read_text().replace("\n10,", "\n10+,"))
+    assert read_cod(path)[0] == pytest.approx(read_cod(COD)[0])

@@ -61,3 +61,15 @@ def test_minus_one_is_a_gap_only_where_gaps_are_allowed(tmp_path):
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_the_lowestoft_format_has_a_decimal_point(tmp_path):
+    table = read(tmp_path, LOWESTOFT + "1\n1.125 1.250 2.500\n1 1 2\n")
+    assert table.loc[1990].tolist() == [1.125, 1.25, 2.5]
+
+
+def test_a_row_of_units_is_converted_only_on_request(tmp_path):
+    text = "year,1,2\n,g,kg\n1990,200,0.5\n"
+    assert read(tmp_path, text, unit="kg").loc[1990].tolist() == [0.2, 0.5]
+    assert read(tmp_path, text).loc[1990].tolist() == [200, 500]
+    assert read(tmp_path, text).attrs["unit"] == "g"

@@ -3,6 +3,7 @@
 import csv
 import io
 import tempfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -126,3 +127,57 @@ def test_data_frames(index):
 def test_lines_left_out_are_reported(tmp_path):
     (tmp_path / "a.csv").write_text("Cod\nyear,catch\n1990,1\n1991,2\nTotal,3\n")
     assert "left out as title or notes: line 1 and 5" in read_table(tmp_path / "a.csv").description
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("year,catch,index\n1990/91,1234.5,\n1991/1992,20,0.5\n", "1990/91 is 1990"),
+        ("year,catch,index\n1990,1234.5,\n*1991,20,0.5\n* provisional\n", "*1991 is read as 1991"),
+        ("year,catch,index\n1990,1234.5,\n1991 (prov.),20,0.5\n", "is read as 1991"),
+        ("year,catch,index\n1990-12-31,1234.5,\n1991-12-31,20,0.5\n", "1990-12-31 is 1990"),
+        ("year,catch,index\n1990,1234.5,\n1991,20,0.5\n#1992,3,4\n", "line 4 (#1992)"),
+        ("year,catch,index\n1990,1234.5,\n1991,20,0.5\nlatest,3,4\n", "line 4 (latest)"),
+    ],
+)
+def test_odd_years_and_rows_left_out_are_warned_of(tmp_path, text, warning):
+    assert_reads(text, [(1990, 1234.5, None), (1991, 20, 0.5)])
+    (tmp_path / "a.csv").write_text(text)
+    (found,) = read_table(tmp_path / "a.csv").by_year().warnings
+    assert warning in found
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,1990,1991,1992,1993\ncatch,1,2,3,4\nindex,,6,7,8\n",
+        "Cod\n,unit,1993,1992,1991,1990,Total\ncatch,t,4,3,2,1,10\nindex,kg/h,8,7,6,,21\n",
+        "X1990 X1991 X1992 X1993\ncatch 1 2 3 4\nindex NA 6 7 8\n",
+        "Year,catch,index\nunits,t,n/1000 hooks\n1990,1,\n1991,2,6\n1992,3,7\n1993,4,8\n",
+        "# The catch of each year\nsaison,catch,index\n1990,1,\n1991,2,6\n1992,3,7\n1993,4,8\n",
+    ],
+)
+def test_years_across_a_row_of_units_and_years_known_by_their_values(text):
+    assert_reads(text, [(1990, 1, None), (1991, 2, 6), (1992, 3, 7), (1993, 4, 8)])
+
+
+def test_an_old_excel_workbook():
+    content = Path(__file__).with_name("old_excel.xls").read_bytes()
+    assert_reads(content, [(1990, 1234.5, None), (1991, 20, 0.5)])
+
+
+def test_an_open_document_workbook():
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}">'
+
+    rows = [("year", "catch", "index"), (1990, 1234.5, "NA"), (1991, 20, 0.5)]
+    cells = ("".join(f"{cell(value)}</table:table-cell>" for value in row) for row in rows)
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="cod">{body}</table:table>')
+    assert_reads(saved.getvalue(), [(1990, 1234.5, None), (1991, 20, 0.5)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields
@@ -12,12 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass import stock_tables
 from yearclass._files import as_json
 from yearclass._locations import ROOT
 from yearclass.errors import InputError, require_choice
 from yearclass.groundfish import Demand, SpawnerRecruit, Stock, Tables, fit_demand
 from yearclass.groundfish._stock import ARRAYS
-from yearclass.tables import read_at_age, read_table
+from yearclass.tables import Table, _doubts, _units, read_table
 from yearclass.tables.decoding import FilePath, read_text
 
 __all__ = ["read_prices", "read_quotas", "read_stocks", "read_tables", "stocks_text"]
@@ -27,6 +29,8 @@ EXAMPLE_PRICES = ROOT / "examples" / "groundfish_prices.csv"
 
 _FORMAT_VERSION = 1
 _MOST_STOCKS = 50
+# Quotas in tonnes that are read as kt come to a hundred stocks or more.
+_MOST_STOCKS_IN_A_QUOTA = 20
 _RULE_KEYS = {"c0": "c0", "c1": "c1", "c2": "c2", "epsilon_mean": "mean", "epsilon_sd": "sd"}
 _STOCK_FIELDS = [field for field in fields(Stock) if field.name != "recruitment"]
 
@@ -63,7 +67,24 @@ def _checked(key: str, value: Any) -> Any:
 
 
 def read_stocks(path: FilePath, *, encoding: str | None = None) -> list[Stock]:
-    """The stocks of a TOML parameter file."""
+    """Read the stocks of a parameter file.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file with a ``[[stock]]`` for each stock, as `stocks_text` writes it.
+    encoding : str, optional
+        The text's encoding, where it is not Unicode.
+
+    Returns
+    -------
+    list of Stock
+
+    Examples
+    --------
+    >>> [stock.name for stock in read_stocks("examples/groundfish_stocks.toml")]
+    ['roundfish', 'flatfish']
+    """
     name, stocks = Path(path).name, []
     try:
         content = tomllib.loads(read_text(path, encoding).replace("\u00a0", " "))
@@ -92,7 +113,17 @@ def read_stocks(path: FilePath, *, encoding: str | None = None) -> list[Stock]:
 
 
 def stocks_text(stocks: Sequence[Stock]) -> str:
-    """The text of a parameter file for these stocks."""
+    """The text of a parameter file, which `read_stocks` reads back.
+
+    Parameters
+    ----------
+    stocks : sequence of Stock
+        The stocks to write.
+
+    Returns
+    -------
+    str
+    """
     lines = [f"format_version = {_FORMAT_VERSION}"]
     for stock in stocks:
         values = json.loads(as_json(stock_values(stock)))
@@ -116,10 +147,60 @@ def read_tables(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    sheets: Sequence[str] | None = None,
+    catch_unit: str | None = None,
+    numbers_unit: str | None = None,
+    weights_unit: str | None = None,
+    warnings: list[str] | None = None,
 ) -> Tables:
-    """A stock's four tables at age, for the years and ages of its catch. Age 0 is left out."""
+    """Read a stock's four tables at age, for the years and ages of its catch, without age 0.
+
+    Parameters
+    ----------
+    catch, numbers, weights, maturity : path
+        Tables of year by age: the catch, the numbers on 1 January, the weight of a fish in the
+        catch, and the share mature. One workbook may hold all four.
+    name : str
+        The stock's name.
+    natural_mortality : float
+        M, per year.
+    spawning_time : float
+        When the stock spawns, as a fraction of the year.
+    decimal, encoding, sheet : str, optional
+        As for `tables.read_table`, for all four files.
+    sheets : sequence of str, optional
+        The sheets of the four tables, in the order above. By default their names decide.
+    catch_unit, numbers_unit, weights_unit : str, optional
+        Units that the files do not state, such as "fish" or "g". The defaults are thousands,
+        thousands and kg.
+    warnings : list of str, optional
+        Receives what was left out or looks wrong. With no list, these are Python warnings.
+
+    Returns
+    -------
+    Tables
+        In thousands and kg.
+    """
+    if sheets is not None and (isinstance(sheets, str) or len(sheets) != 4):
+        raise InputError("sheets must name four: of the catch, numbers, weights and maturity.")
     paths = catch, numbers, weights, maturity
-    read = [read_at_age(path, decimal, encoding, sheet=sheet).loc[:, 1:] for path in paths]
+    units = {
+        "catch": catch_unit,
+        "numbers": numbers_unit,
+        "weights": weights_unit,
+        "maturity": None,
+    }
+    whole = {
+        kind: stock_tables.read(path, kind, unit=unit, decimal=decimal, encoding=encoding, sheet=on)
+        for path, (kind, unit), on in zip(paths, units.items(), sheets or [sheet] * 4, strict=True)
+    }
+    found = stock_tables.check(**whole)
+    read = [table.loc[:, 1:] for table in whole.values()]
+    for table in whole.values():
+        unused = ["age 0"] * (0 in table.columns)
+        if extra := table.index.difference(read[0].index).tolist():
+            unused.append(f"years without a catch ({', '.join(map(str, extra))})")
+        found += [f"{table.attrs['name']}: not used: {' and '.join(unused)}."] * bool(unused)
     for path, table in zip(paths, read, strict=True):
         if lacking := read[0].index.difference(table.index).tolist():
             raise InputError(
@@ -128,13 +209,33 @@ def read_tables(
         if not table.columns.equals(read[0].columns):
             raise InputError(f"{Path(path).name}: its ages are not those of {Path(catch).name}.")
     caught, present, kg, mature = (table.loc[read[0].index] for table in read)
+    _doubts.hand_over(found, warnings)
     return Tables(name, caught, present, kg, mature, natural_mortality, spawning_time)
 
 
-def read_quotas(path: FilePath, stocks: Sequence[Stock], **reading: Any) -> pd.DataFrame:
-    """Quotas in kt, from a row for each year and a column headed by each stock's name. `reading`
-    is `decimal`, `encoding` or `sheet`."""
+def read_quotas(
+    path: FilePath, stocks: Sequence[Stock], *, warnings: list[str] | None = None, **reading: Any
+) -> pd.DataFrame:
+    """Read the quotas of these stocks.
+
+    Parameters
+    ----------
+    path : path
+        A row for each year and a column headed by each stock's name, in kt or a stated unit.
+    stocks : sequence of Stock
+        The stocks to find.
+    warnings : list of str, optional
+        Receives what was left out or looks wrong. With no list, these are Python warnings.
+    **reading
+        `decimal`, `encoding` or `sheet`, as for `tables.read_table`.
+
+    Returns
+    -------
+    DataFrame
+        Quotas in kt, with a row for each year and a column for each stock.
+    """
     table = read_table(path, **reading).by_year()
+    used, found = [], []
     quotas = {}
     for stock in stocks:
         if table.years[0] != stock.first_year:
@@ -142,37 +243,71 @@ def read_quotas(path: FilePath, stocks: Sequence[Stock], **reading: Any) -> pd.D
                 f"the quotas start in {table.years[0]}, but {stock.name} in {stock.first_year}."
             )
         column = table.column([stock.name, *["quota", "tac"] * (len(stocks) == 1)])
-        quotas[stock.name] = table.numbers(column, at_least=0) * _to_kt(
-            table.unit(column), table.name
-        )
+        written = table.numbers(column, at_least=0)
+        quotas[stock.name] = written * _to_kt(table, column)
+        used.append(column)
+        found += _doubts.by_year(f"{table.name}, column {column!r}", table.years, written)
+        if (usual := np.median(quotas[stock.name])) > _MOST_STOCKS_IN_A_QUOTA * stock.biomass:
+            raise table.error(
+                f"a quota of {usual:g} kt does not fit a stock of {stock.biomass:.3g} kt. Write "
+                f"the unit in the header, as in '{stock.name} (t)'.",
+                column,
+            )
+    _doubts.hand_over([*_doubts.left_out(table, used), *found], warnings)
     return pd.DataFrame(quotas, pd.Index(table.years, name="year"))
 
 
-def read_prices(path: FilePath, **reading: Any) -> Demand:
-    """The demand fitted to rows of year, species, landings in kt and price per kg."""
+def read_prices(path: FilePath, *, warnings: list[str] | None = None, **reading: Any) -> Demand:
+    """Read past landings and prices, and fit the demand to them.
+
+    Parameters
+    ----------
+    path : path
+        Rows of `year`, `species`, `landings` in kt and `price` per kg, or in stated units.
+    warnings : list of str, optional
+        Receives what was left out or looks wrong. With no list, these are Python warnings.
+    **reading
+        `decimal`, `encoding` or `sheet`, as for `tables.read_table`.
+
+    Returns
+    -------
+    Demand
+    """
     table = read_table(path, **reading).by_year(consecutive=False, repeats=True)
+    species, price = table.column(["species", "stock"]), table.column(["price"])
     landings = table.column(["landings", "catch"])
     rows = pd.DataFrame(
         {
             "year": table.years,
-            "species": table.texts(table.column(["species", "stock"])),
-            "landings": table.numbers(landings, at_least=0)
-            * _to_kt(table.unit(landings), table.name),
-            "price": table.numbers(table.column(["price"]), above=0),
+            "species": table.texts(species),
+            "landings": table.numbers(landings, at_least=0) * _to_kt(table, landings),
+            "price": table.numbers(price, above=0) * _to_price_per_kg(table, price),
         }
     )
     for row in np.flatnonzero(rows.duplicated(["year", "species"])):
         raise table.error("this species stands twice in the year.", row=int(row))
     wide = rows.pivot(index="year", columns="species")
-    for year, species in wide["price"].isna().stack().loc[lambda gap: gap].index:
-        raise table.error(f"year {year} has no row for {species!r}.")
+    for year, lacking in wide["price"].isna().stack().loc[lambda gap: gap].index:
+        raise table.error(f"year {year} has no row for {lacking!r}.")
+    found = _doubts.left_out(table, [species, landings, price])
+    for (what, whose), values in wide.items():
+        found += _doubts.by_year(f"{table.name}, {what} of {whose}", wide.index, values.to_numpy())
+    _doubts.hand_over(found, warnings)
     try:
         return fit_demand(*(wide[name][rows["species"].unique()] for name in ("landings", "price")))
     except InputError as error:
         raise table.error(str(error)) from None
 
 
-def _to_kt(unit: str, file: str) -> float:
-    factors = {"": 1.0, "kt": 1.0, "t": 1e-3, "tonnes": 1e-3, "kg": 1e-6}
-    require_choice(f"In {file}, the unit", unit.lower(), factors)
-    return factors[unit.lower()]
+def _to_kt(table: Table, column: str) -> float:
+    unit = table.unit(column) or "kt"
+    if (factor := _units.factor(unit, "kt")) is None:
+        raise table.error(f"the unit cannot be {unit!r}. Write kt, t or kg.", column)
+    return factor
+
+
+def _to_price_per_kg(table: Table, column: str) -> float:
+    per = re.search(r"(?:/|(?<![a-z])per[ _.])([^)\]]+)", column, re.IGNORECASE)
+    if (kg := _units.factor(per[1] if per else "kg", "kg")) is None:
+        raise table.error("the price must be per kg, t or lb.", column)
+    return 1 / kg

@@ -10,11 +10,19 @@ from collections.abc import Iterable
 # A workbook or a DataFrame gives numbers ready-made; all else is text.
 Cell = str | float
 
-YEAR_WORDS = ("year", "years", "yr", "år", "ár", "aar", "année", "año", "ano", "jahr", "год")
+YEAR_WORDS = (
+    *("year", "years", "yr", "år", "ár", "aar", "année", "annee", "año", "anio", "ano", "anno"),
+    *("jahr", "jaar", "vuosi", "aasta", "rok", "год", "年"),
+)
 
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "-", "--", "–", "—", "−"}
 _SPACERS = " \u00a0\u202f\u2009'’"
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_SPLIT_YEAR = re.compile(r"([12]\d{3}) ?[-/–_] ?(\d{4}|\d\d?)", re.ASCII)
+_DATE = re.compile(r"([12]\d{3})-\d\d-\d\d(?: 00:00:00)?", re.ASCII)
+_FOOTNOTE = re.compile(
+    r"^[*†‡]+ ?| ?(?:[*†‡¹²³⁴^]+\)?|\([^)]*\)|\[[^]]*\]|(?<=\d{4})[a-z]\)?| (?i:pr[oe])[a-z]*\.?)$"
+)
 
 
 def _number_pattern(decimal: str, grouper: str) -> re.Pattern[str]:
@@ -52,13 +60,32 @@ def is_text(cell: Cell) -> bool:
 
 
 def is_year(cell: Cell) -> bool:
-    values = [number(cell, decimal) for decimal in _NUMBERS]
-    return any(value and value.is_integer() and 1000 <= value <= 3000 for value in values)
+    return any(_is_year(cell, decimal) for decimal in _NUMBERS)
+
+
+def _is_year(cell: Cell, decimal: str) -> bool:
+    value = number(cell, decimal)
+    return value is not None and value.is_integer() and 1000 <= value <= 3000
+
+
+def written_year(cell: Cell) -> tuple[int, str] | None:
+    """The year in a cell such as 1994/95 or 2011*, and its form: split, date, marked or plain."""
+    text = as_text(cell)
+    bare = _FOOTNOTE.sub("", text)
+    if (split := _SPLIT_YEAR.fullmatch(bare)) and str(int(split[1]) + 1).endswith(split[2]):
+        return int(split[1]), "split"
+    if date := _DATE.fullmatch(bare):
+        return int(date[1]), "date"
+    if is_year(bare):
+        year = max(number(bare, decimal) or 0 for decimal in _NUMBERS if _is_year(bare, decimal))
+        return int(year), "plain" if bare == text else "marked"
+    return None
 
 
 def proven_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell cannot be read without."""
-    readable = ([mark for mark in _NUMBERS if number(cell, mark) is not None] for cell in cells)
+    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    readable = ([mark for mark in _NUMBERS if number(cell, mark) is not None] for cell in marked)
     return {marks[0] for marks in readable if len(marks) == 1}
 
 
@@ -68,7 +95,7 @@ def as_text(cell: Cell) -> str:
 
 def words(header: Cell) -> list[str]:
     """A header's words in lower case, without its unit: "TotalCatch (kt)" gives total, catch."""
-    bare = _UNIT.sub(" ", unicodedata.normalize("NFC", as_text(header)))
+    bare = without_unit(unicodedata.normalize("NFC", as_text(header)))
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", bare)
     return re.findall(r"[^\W\d_]+|\d+", parted.casefold())
 
@@ -76,6 +103,10 @@ def words(header: Cell) -> list[str]:
 def key(header: Cell) -> str:
     """A header reduced so that case, spacing and unit make no difference."""
     return "".join(words(header))
+
+
+def without_unit(header: str) -> str:
+    return _UNIT.sub(" ", header)
 
 
 def unit(header: str) -> str:

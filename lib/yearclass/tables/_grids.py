@@ -1,17 +1,15 @@
-"""From text or a workbook to grids of cells."""
+"""From text to grids of cells."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from yearclass.errors import MAX_FILE_BYTES, MAX_TABLE_CELLS, InputError
+from yearclass.errors import MAX_TABLE_CELLS, InputError
 from yearclass.tables._cells import Cell
 from yearclass.tables._layout import Layout, Row
 
@@ -50,29 +48,6 @@ def place_short_rows(layout: Layout, text: str, name: str) -> Layout:
     return replace(layout, rows=rows)
 
 
-def sheets(content: bytes, name: str) -> dict[str, list[Row]]:
-    """Every visible sheet of an xlsx workbook."""
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked > 5 * MAX_FILE_BYTES:
-            raise InputError(f"{name} unpacks to more than {5 * MAX_FILE_BYTES / 1e6:g} MB.")
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions, which hold no data.
-            warnings.simplefilter("ignore")
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=cached)
-                for cached in (True, False)
-            )
-            visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-            return {s.title: _sheet_rows(s, formulas[s.title], name) for s in visible}
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive can fail anywhere in openpyxl
-        raise InputError(f"{name} is not a readable xlsx workbook. Save it again.") from error
-
-
 def cell_of(value: Any) -> Cell:
     """A cell from a value of a workbook or a DataFrame."""
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -83,20 +58,6 @@ def cell_of(value: Any) -> Cell:
 def require_few_cells(count: int, name: str) -> None:
     if count > MAX_TABLE_CELLS:
         raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
-
-
-def _sheet_rows(values: Any, formulas: Any, name: str) -> list[Row]:
-    rows, count = [], 0
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()
-    pairs = zip(values.values, formulas.values, strict=True)
-    for line, (cached, written) in enumerate(pairs, start=1):
-        count += len(cached)
-        require_few_cells(count, name)
-        # A formula that was never calculated stays as text, and so cannot pass for a gap.
-        cells = [cell_of(w if c is None else c) for c, w in zip(cached, written, strict=True)]
-        rows.append(Row(line, cells))
-    return rows
 
 
 def _clean(cell: str) -> str:

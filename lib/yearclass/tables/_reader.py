@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from yearclass.errors import InputError
-from yearclass.tables import _cells, _grids, decoding
+from yearclass.tables import _cells, _grids, _workbooks, decoding
 from yearclass.tables._cells import YEAR_WORDS
-from yearclass.tables._layout import Layout, Row, locate
+from yearclass.tables._layout import Layout, Row, locate, turned, years_across
 from yearclass.tables._table import ROW_NAMES, Table, listed
 
 
@@ -22,31 +23,125 @@ def read_table(
     sheet: str | None = None,
     expected: Collection[str] = YEAR_WORDS,
 ) -> Table:
-    """Read a text table, an xlsx workbook or a DataFrame, however it is laid out.
+    """Read a text table, a workbook or a DataFrame, however it is laid out.
 
-    `decimal`, `encoding` and `sheet` settle what the file leaves open. `expected` holds headers
-    that tell the header row from a title above it.
+    Parameters
+    ----------
+    source : path or DataFrame
+        Text parted by commas, semicolons, tabs, bars or spaces, or an xlsx, xls or ods workbook.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers do not show it.
+    encoding : str, optional
+        The text's encoding, where it is neither Unicode nor Windows-1252.
+    sheet : str, optional
+        The sheet to read, in a workbook with several tables.
+    expected : collection of str
+        Headers that tell the header row from a title above it. If "year" is among them, a table
+        with its years across is turned so that they run down.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> table = read_table("examples/my_stock.csv").by_year()
+    >>> table.columns
+    ['Year', 'Catch (t)', 'CPUE', 'Survey']
+    >>> table.numbers("Catch (t)")[:2].tolist()
+    [285.0, 375.0]
     """
+    return read(source, decimal, encoding, sheet, expected)
+
+
+def read(
+    source: decoding.FilePath | pd.DataFrame,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    expected: Collection[str],
+    repeatable: Collection[str] = (),
+) -> Table:
+    """As `read_table`. A `repeatable` header may stand again, and is then numbered: cv, cv #2."""
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
+    separator, row_word = "", "row"
     if isinstance(source, pd.DataFrame):
-        return _table("the DataFrame", "a DataFrame", _from_frame(source), decimal, "", "row")
-    name, content = Path(source).name, decoding.read_bytes(source)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or encrypted workbook. Save it as xlsx or CSV.")
-    if content.startswith(b"PK\x03\x04"):
+        name, how, layout = "the DataFrame", "a DataFrame", _from_frame(source)
+    elif _workbooks.is_workbook(content := decoding.read_bytes(source)):
+        name = Path(source).name
         layout, sheet = _from_workbook(content, name, sheet, expected)
-        return _table(name, f"sheet {sheet!r}", layout, decimal, "", "row")
-    text, encoding = decoding.decode(content, name, encoding)
-    layout, parted_by = _from_text(text, name, expected)
-    guess = " (set encoding if names look wrong)" if encoding == "cp1252" else ""
-    how = f"{encoding} text{guess}, columns parted by {parted_by}"
-    return _table(name, how, layout, decimal, _grids.SEPARATORS[parted_by], "line")
+        how = f"sheet {sheet!r}"
+    else:
+        name = Path(source).name
+        text, encoding = decoding.decode(content, name, encoding)
+        layout, parted_by = _from_text(text, name, expected)
+        guess = " (set encoding if names look wrong)" if encoding == "cp1252" else ""
+        how = f"{encoding} text{guess}, columns parted by {parted_by}"
+        separator, row_word = _grids.SEPARATORS[parted_by], "line"
+    if not layout.rows:
+        raise InputError(f"{name} has a header but no rows.")
+    if layout.skipped:
+        lines = listed([row.line for row in layout.skipped], "and")
+        how += f"; left out as title or notes: {row_word} {lines}"
+    warnings = _rows_left_out(name, layout, row_word)
+    if "year" in expected and (across := years_across(layout.header)):
+        _require_headers(name, layout.rows, len(layout.header) + (across[0] == 0), row_word)
+        layout, how, row_word = turned(layout), f"{how}; the years run across", "column"
+    layout = replace(layout, header=_numbered(layout.header, repeatable))
+    titles = [row.filled for row in layout.skipped if row.line < layout.header_line]
+    return replace(
+        _table(name, how, layout, decimal, separator, row_word),
+        warnings=warnings,
+        _titles=tuple((separator or " ").join(map(_cells.as_text, cells)) for cells in titles),
+    )
+
+
+def sheet_names(source: decoding.FilePath | pd.DataFrame) -> list[str]:
+    """The visible sheets that hold anything; none unless the source is a workbook."""
+    if isinstance(source, pd.DataFrame):
+        return []
+    content = decoding.read_bytes(source)
+    grids = _workbooks.sheets(content, Path(source).name) if _workbooks.is_workbook(content) else {}
+    return [title for title, rows in grids.items() if any(row.filled for row in rows)]
+
+
+def _rows_left_out(name: str, layout: Layout, row_word: str) -> tuple[str, ...]:
+    """A warning of the skipped rows that look more like data than like prose."""
+    found = []
+    for row in layout.skipped:
+        count = sum(_cells.is_number(_cells.as_text(cell).lstrip("# ")) for cell in row.filled)
+        if count >= max(len(row.filled) / 2, 1 + (row.line < layout.header_line)):
+            found.append(f"{row_word} {row.line} ({_cells.as_text(row.filled[0])[:20]})")
+    more = f" and {len(found) - 12} more" * (len(found) > 12)
+    warning = f"{name}: the numbers in {', '.join(found[:12])}{more} are left out as notes."
+    return (warning,) if found else ()
+
+
+def _numbered(header: list[str], repeatable: Collection[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    titles = []
+    for title in header:
+        seen[title] += 1
+        again = seen[title] > 1 and _cells.key(title) in repeatable
+        titles.append(f"{title} #{seen[title]}" if again else title)
+    return titles
+
+
+def _require_headers(name: str, rows: list[Row], width: int, row_word: str) -> None:
+    for row in rows:
+        if row.width > width:
+            raise InputError(
+                f"{name}, {row_word} {row.line}: {row.width} values stand under {width} "
+                "headers. Give each column a header, and quote a number that holds the separator."
+            )
 
 
 def _from_frame(frame: pd.DataFrame) -> Layout:
     _grids.require_few_cells(frame.size, "the DataFrame")
-    if any(frame.index.names) or all(_cells.is_year(_grids.cell_of(v)) for v in frame.index):
+    dated = all(_cells.written_year(_grids.cell_of(value)) for value in frame.index)
+    across = years_across([str(column) for column in frame.columns])[:1] == [0]
+    if any(frame.index.names) or dated or across:
         names = [name or ROW_NAMES for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
@@ -59,7 +154,7 @@ def _from_frame(frame: pd.DataFrame) -> Layout:
 def _from_workbook(
     content: bytes, name: str, sheet: str | None, expected: Collection[str]
 ) -> tuple[Layout, str]:
-    grids = _grids.sheets(content, name)
+    grids = _workbooks.sheets(content, name)
     if sheet is not None and sheet not in grids:
         raise InputError(f"{name} has no sheet {sheet!r}. Set sheet to {listed(grids, 'or')}.")
     wanted = grids if sheet is None else [sheet]
@@ -99,17 +194,11 @@ def _from_text(text: str, name: str, expected: Collection[str]) -> tuple[Layout,
 def _table(
     name: str, how: str, layout: Layout, decimal: str | None, separator: str, row_word: str
 ) -> Table:
-    if not layout.rows:
-        raise InputError(f"{name} has a header but no rows.")
     header = _with_row_names(layout)
-    for row in layout.rows:
-        if row.width > len(header):
-            raise InputError(
-                f"{name}, {row_word} {row.line}: {row.width} values stand under {len(header)} "
-                "headers. Give each column a header, and quote a number that holds the separator."
-            )
-        if any("\n" in str(cell) for cell in row.cells) and separator and row is layout.rows[-1]:
-            raise InputError(f"{name}, line {row.line}: a quotation mark is not closed.")
+    _require_headers(name, layout.rows, len(header), row_word)
+    last = layout.rows[-1]
+    if separator and any("\n" in str(cell) for cell in last.cells):
+        raise InputError(f"{name}, line {last.line}: a quotation mark is not closed.")
     columns = [(title, [row.at(i) for row in layout.rows]) for i, title in enumerate(header)]
     columns = [(title, cells) for title, cells in columns if title or any(c != "" for c in cells)]
     first_title, first_cells = columns[0]
@@ -123,8 +212,6 @@ def _table(
             fault = f"{count} columns are headed {title!r}" if title else "a column has no header"
             raise InputError(f"{name}: {fault}. Give each column its own.")
     description = f"{name}: {len(layout.rows)} rows from {how}"
-    if layout.skipped:
-        description += f"; left out as title or notes: {row_word} {listed(layout.skipped, 'and')}"
     places = [f"{row_word} {row.line}" for row in layout.rows]
     return Table(name, f"{description}.", dict(columns), places, decimal, separator)
 

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from yearclass.errors import MAX_YEARS, InputError
-from yearclass.tables import _cells, decoding
+from yearclass.tables import _cells, _doubts, _units, _workbooks, decoding
 from yearclass.tables._reader import read_table
-from yearclass.tables._table import Table
+from yearclass.tables._table import Table, listed
 
 __all__ = ["read_at_age"]
 
 _MAX_AGE = 200
+AGE_WORDS = {"age", "ages", "aged", "alder", "aldur", "alter", "edad", "idade", "âge", "возраст"}
+_BESIDE_AGE = {*AGE_WORDS, *_cells.YEAR_WORDS, "at", "of", "old", "olds", "yrs", "yo", "ans"}
+_BESIDE_AGE |= {"plus", "gp", "group", "gruppe", "wr", "ring", "rings", "and", "older", "over"}
+_BESIDE_AGE |= {"no", "num", "number", "numbers", "count", "abundance", "antall", "åringer"}
 
 
 def read_at_age(
@@ -24,33 +29,120 @@ def read_at_age(
     encoding: str | None = None,
     missing: bool = False,
     sheet: str | None = None,
+    *,
+    unit: str | None = None,
 ) -> pd.DataFrame:
-    """A row for each year and a column for each age, none of them left out.
+    """Read a table of year by age, either way round or in the Lowestoft format.
 
-    With `missing`, an empty or negative cell is NaN and no error.
+    Parameters
+    ----------
+    path : path
+        The file. Ages are headed like ``3``, ``age3``, ``N age 3`` or ``10+``.
+    decimal, encoding, sheet : str, optional
+        As for `read_table`.
+    missing : bool
+        Whether an empty or negative cell is NaN and no error.
+    unit : str, optional
+        The unit wanted, such as "kg", "thousands" or "share". A unit in the headers is converted
+        to it. By default the numbers are left as they are.
+
+    Returns
+    -------
+    DataFrame
+        A row for each year and a column for each age, none of them left out. Its `attrs` hold
+        the file's `name`, a `description`, the `unit` of the numbers ("" if the headers state
+        none) and `warnings` of what was left out or looks wrong.
+
+    Examples
+    --------
+    >>> weights = read_at_age("examples/at_age_weights.csv")
+    >>> weights.loc[1995, [1, 2]].tolist(), weights.attrs["warnings"]
+    ([0.245, 0.803], ())
     """
+    return by_age(load(path, decimal, encoding, sheet), missing, unit)
+
+
+def load(
+    path: decoding.FilePath, decimal: str | None, encoding: str | None, sheet: str | None
+) -> Table:
+    """The file as a table in order of year."""
     table = _lowestoft(path, decimal, encoding) or read_table(path, decimal, encoding, sheet)
-    table = table.by_year()
+    return table.by_year()
+
+
+def by_age(table: Table, missing: bool, unit: str | None) -> pd.DataFrame:
+    """What `read_at_age` returns, from a table in order of year."""
     ages = _ages(table)
     values = {
         age: table.numbers(column, missing=missing, at_least=None if missing else 0)
         for age, column in ages.items()
     }
     frame = pd.DataFrame(values, index=pd.Index(table.years, name="year"))
-    frame.attrs["description"] = table.description
-    return frame.where(frame >= 0).rename_axis(columns="age")
+    frame = frame.where(frame >= 0).rename_axis(columns="age")
+    warnings = [*_doubts.left_out(table, ages.values()), *_doubtful(frame, table.name)]
+    factors, stated = conversions(table, list(ages.values()), unit)
+    frame = frame * factors
+    frame.attrs = {"name": table.name, "description": table.description, "unit": stated}
+    frame.attrs["warnings"] = tuple(warnings)
+    return frame
+
+
+def conversions(table: Table, columns: list[str], unit: str | None) -> tuple[list[float], str]:
+    """What turns each column into `unit`, or into the first one stated; and that unit, or ""
+    if no header states any. A unit over one age, or in the corner, holds for them all."""
+    written = {column: table.unit(column) for column in columns}
+    # "10 (plus)" and "3 (years)" describe the age.
+    stated = {
+        column: text
+        for column, text in written.items()
+        if (not _units.says_nothing(text) and not set(_cells.words(text)) & _BESIDE_AGE - {"of"})
+        or _units.parse(text)
+    }
+    corner = table.unit(table.year_column or "")
+    if not stated and _units.parse(corner):
+        stated = dict.fromkeys(columns, corner)
+    if not stated:
+        return [1.0] * len(columns), ""
+    unit = unit or next(iter(stated.values()))
+    factors = {c: 1.0 if text == unit else _units.factor(text, unit) for c, text in stated.items()}
+    for column, factor in factors.items():
+        if factor is None:
+            raise table.error(
+                f"the unit {stated[column]!r} cannot be turned into {unit}. Give {unit}, and "
+                "write that in the header.",
+                column,
+            )
+    bare = [column for column in columns if column not in stated]
+    if bare and (
+        len(set(factors.values())) > 1 or (columns[0] in bare and 1 not in factors.values())
+    ):
+        raise table.error("other ages have a unit, but this has none. Write it too.", bare[0])
+    first = next(iter(factors.values()))
+    return [factors.get(column, first) or 1.0 for column in columns], unit
+
+
+def age_in(header: str) -> tuple[int, frozenset[str]] | None:
+    """The one age in a header, and the words beside it that say nothing of age."""
+    name = re.sub(r"(?<=\d)[.,]0+$", "", _units.split(header)[0])
+    words = _cells.words(name)
+    digits = [word for word in words if word.isdecimal()]
+    if len(digits) != 1 or int(digits[0]) > _MAX_AGE or re.search(r"<|>(?!=)|≤|^-", name):
+        return None
+    others = (word for word in words if word not in (*digits, *_BESIDE_AGE) and len(word) > 1)
+    return int(digits[0]), frozenset(others)
 
 
 def _ages(table: Table) -> dict[int, str]:
+    columns = [column for column in table.columns if column != table.year_column]
+    columns = [c for c in columns if _cells.key(_units.split(c)[0]) not in ("total", "sum")]
     ages: dict[int, str] = {}
-    for column in table.columns:
-        if column == table.year_column or _cells.key(column) in ("total", "sum"):
-            continue
-        found = re.fullmatch(r"(?:ages?|[a-z])?(\d+)(?:plus)?", "".join(_cells.words(column)))
-        if not found or int(found[1]) > _MAX_AGE or re.search(r"\d\W+\d", column):
+    for column in columns:
+        found, first = age_in(column), age_in(columns[0])
+        # A word such as "canum" may stand beside the age if it stands beside them all.
+        if found is None or first is None or found[1] != first[1]:
             raise table.error("the header is not an age. Head it like 3, age3 or 10+.", column)
-        if ages.setdefault(int(found[1]), column) != column:
-            raise table.error(f"age {found[1]} stands twice.", column)
+        if ages.setdefault(found[0], column) != column:
+            raise table.error(f"age {found[0]} stands twice.", column)
     if not ages:
         raise table.error("there is no column for any age.")
     for age in range(min(ages), max(ages)):
@@ -59,10 +151,31 @@ def _ages(table: Table) -> dict[int, str]:
     return dict(sorted(ages.items()))
 
 
+def _doubtful(frame: pd.DataFrame, name: str) -> list[str]:
+    values = frame.to_numpy()
+    logs = np.log(frame.where(frame > 0))
+    usual = logs.rolling(7, center=True, min_periods=1).median()
+    unusual = np.pad((logs - usual).to_numpy(), 1, constant_values=np.nan)
+    found = []
+    for j, age in enumerate(frame.columns):
+        for i, kind in _doubts.suspects(values[:, j]).items():
+            # What is born strong or weak stays so along the table's diagonal.
+            diagonal = unusual[[i, i + 2], [j, j + 2]] * np.sign(unusual[i + 1, j + 1])
+            if kind == _doubts.SLIP and np.any(diagonal > np.log(2.5)):
+                continue
+            # At the youngest and oldest ages, a true zero is common.
+            enclosed = values[i, :j].any() and values[i, j + 1 :].any()
+            if kind != _doubts.ZERO or enclosed:
+                found.append((f"{frame.index[i]} at age {age}", values[i, j], kind))
+    empty = frame.index[(frame == 0).all(axis=1)].tolist()
+    blank = [f"{name}: every age is 0 in {listed(empty, 'and')}. It is used as it stands."]
+    return _doubts.sentences(name, sorted(found)) + blank * (0 < len(empty) < len(frame))
+
+
 def _lowestoft(path: decoding.FilePath, decimal: str | None, encoding: str | None) -> Table | None:
     """The table, if the file opens with a title, two codes, years, ages and a layout code."""
     name, content = Path(path).name, decoding.read_bytes(path)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if _workbooks.is_workbook(content):
         return None
     text = decoding.decode(content, name, encoding)[0]
     lines = [line.strip() for line in text.split("\n")]
@@ -85,7 +198,10 @@ def _lowestoft(path: decoding.FilePath, decimal: str | None, encoding: str | Non
     grid = _expanded(rows, code, years, ages, name)
     frame = pd.DataFrame(grid, index=pd.Index(years, name="year"), columns=ages)
     description = f"{name}: {len(years)} years and {len(ages)} ages in the Lowestoft format."
-    return read_table(frame, decimal or ("." if "," in parting else None)).named(name, description)
+    # The format has a decimal point, but a file saved with decimal commas shows them.
+    commas = "," not in parting and any("," in cell for row in rows for cell in row)
+    table = read_table(frame, decimal or (None if commas else ".")).named(name, description)
+    return replace(table, _titles=tuple(lines[:start]))
 
 
 def _leading_integers(line: str) -> list[int]:
