@@ -42,11 +42,13 @@ from yearclass.capelin._recruitment import (
 )
 from yearclass.capelin._simulated import simulate_survey
 from yearclass.capelin._stochastic import PROCESSES, Herring, Processes
+from yearclass.capelin._winters import AdviceMethod, Winters
 
 __all__ = [
     "AGES",
     "LENGTHS",
     "PROCESSES",
+    "AdviceMethod",
     "Catches",
     "CodResponse",
     "Crowding",
@@ -64,6 +66,7 @@ __all__ = [
     "RecruitLengths",
     "Recruitment",
     "Survey",
+    "Winters",
     "Year",
     "bootstrap_lengths",
     "cod_appetite",

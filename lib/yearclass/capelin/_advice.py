@@ -1,4 +1,4 @@
-"""From one September survey to the risk of too few spawners on 1 April."""
+"""CAPSEX from one September survey to the risk of too few spawners on 1 April."""
 
 from __future__ import annotations
 
@@ -15,13 +15,24 @@ from yearclass.capelin._hindcast import maturing_biomass
 from yearclass.capelin._population import Maturation, Survey
 from yearclass.errors import require_positive, require_range
 
-_MAX_DRAWS = 100_000
+MAX_DRAWS = 100_000
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """Draws of one winter: the maturing `biomass` at age in million tonnes, autumn `mortality`,
-    `weight_gain` at age, and `predation` from January."""
+    """Draws of one winter under CAPSEX's model, as `outlook` returns them.
+
+    Parameters
+    ----------
+    biomass : array, shape (draws, 4)
+        Maturing fish of ages 2 to 5 on 1 October, in million tonnes.
+    mortality : array, shape (draws,)
+        M a month in October to December.
+    weight_gain : array, shape (draws, 4) or (draws, 1)
+        A fish's weight on 1 April over that on 1 October.
+    predation : function
+        Gives each draw's M a month from January, for its biomass in million tonnes.
+    """
 
     biomass: Array
     mortality: Array
@@ -29,8 +40,18 @@ class Outlook:
     predation: _seasons.WinterMortality
 
     def paths(self, quota: ArrayLike) -> Array:
-        """Million tonnes by draw on the first of each month from October to April, with a quota in
-        million tonnes taken evenly from January."""
+        """The maturing stock through the winter, with a quota taken evenly in January to March.
+
+        Parameters
+        ----------
+        quota : float or array, shape (draws,)
+            In million tonnes.
+
+        Returns
+        -------
+        array, shape (draws, 7)
+            Million tonnes on the first of each month from October to April.
+        """
         return _seasons.to_spawning(
             self.biomass,
             mortality=self.mortality,
@@ -40,13 +61,37 @@ class Outlook:
         ).biomass
 
     def risk(self, quota: float, limit: float) -> float:
-        """The share of draws with fewer spawners than `limit` million tonnes."""
+        """The chance of too few spawners on 1 April.
+
+        Parameters
+        ----------
+        quota, limit : float
+            The catch, and the spawning stock to stay above, in million tonnes.
+
+        Returns
+        -------
+        float
+            The share of the draws that end below the limit.
+        """
         require_range("the quota", quota, 0)
         require_positive("the limit", limit)
         return float(np.mean(self.paths(quota)[:, -1] < limit))
 
     def largest_quota(self, limit: float, risk: float) -> float | None:
-        """The largest quota within the risk, or None where even no catch exceeds it."""
+        """The largest quota that keeps within a risk.
+
+        Parameters
+        ----------
+        limit : float
+            The spawning stock to stay above, in million tonnes.
+        risk : float
+            The accepted chance of ending below it, from 0 to 0.5.
+
+        Returns
+        -------
+        float or None
+            Million tonnes, or None where the risk is exceeded even with no catch.
+        """
         require_range("the risk", risk, 0, 0.5)
         if self.risk(0.0, limit) > risk:
             return None
@@ -70,21 +115,43 @@ def outlook(
     draws: int,
     seed: int,
 ) -> Outlook:
-    """Draw winters that may follow the last of the surveys.
+    """Draw winters that may follow the last of the surveys, under CAPSEX's model.
 
     Each draw takes one row of each of `maturation.length`, `pressure`, `mortality` and
-    `weight_gain`. The survey and the predation get lognormal errors with a mean of 1.
+    `weight_gain`. For the simpler method that has a record on past winters, see `AdviceMethod`.
+
+    Parameters
+    ----------
+    survey : Survey
+        Only its last year is used.
+    maturation : Maturation
+        Its `length` may have a first axis of values to draw from.
+    predation : Predation
+        The constants that turn the cod's pressure into M.
+    pressure : float or array, shape (values,)
+        Overlap × temperature effect × cod appetite.
+    mortality : float or array, shape (values,)
+        M a month in October to December.
+    weight_gain : float or array, shape (values, 4)
+        A fish's weight on 1 April over that on 1 October, at ages 2 to 5.
+    survey_cv, predation_cv : float
+        Lognormal errors with a mean of 1, on the survey and on the pressure, as standard
+        deviation over mean, from 0 to 2.
+    draws : int
+        How many winters, at most 100,000.
+    seed : int
+        Of the random numbers.
+
+    Returns
+    -------
+    Outlook
+        The winters, to try quotas on.
     """
-    require_range("draws", draws, 1, _MAX_DRAWS, whole=True)
+    require_range("draws", draws, 1, MAX_DRAWS, whole=True)
     random = seeded(seed)
 
     def drawn(rows: ArrayLike) -> Array:
         return random.choice(np.atleast_1d(rows), draws)
-
-    def error(name: str, cv: float) -> Array:
-        require_range(name, cv, 0, 2)
-        spread = np.sqrt(np.log1p(cv**2))
-        return random.lognormal(-(spread**2) / 2, spread, draws)
 
     lengths = drawn(maturation.length).reshape(draws, -1)
     last = survey.between(*survey.years[[-1, -1]])
@@ -92,8 +159,17 @@ def outlook(
         last, Maturation(lengths, maturation.steepness, maturation.extra_at_two)
     )
     return Outlook(
-        biomass * error("survey_cv", survey_cv)[:, None],
+        biomass * lognormal_error(random, "survey_cv", survey_cv, draws)[:, None],
         drawn(mortality),
         drawn(weight_gain).reshape(draws, -1),
-        predation.mortality(drawn(pressure) * error("predation_cv", predation_cv)),
+        predation.mortality(
+            drawn(pressure) * lognormal_error(random, "predation_cv", predation_cv, draws)
+        ),
     )
+
+
+def lognormal_error(random: np.random.Generator, name: str, cv: float, draws: int) -> Array:
+    """Factors with a mean of 1, which takes a logarithm whose mean is −σ²/2."""
+    require_range(name, cv, 0, 2)
+    spread = np.sqrt(np.log1p(cv**2))
+    return random.lognormal(-(spread**2) / 2, spread, draws)
