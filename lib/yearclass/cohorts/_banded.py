@@ -32,30 +32,34 @@ class Chain:
             self._pivots[year] = _inverse(block)
             self._gains[year] = self._pivots[year] @ links[year]
         border = self._gathered(local[:, :, fixed])
-        self._pull = self._along(border)
-        left = local[:, fixed, fixed].sum(axis=0) - _inner(border, self._pull)
+        # How far the best states fall when a constant rises by 1.
+        self.pull = self._along(border)
+        left = local[:, fixed, fixed].sum(axis=0) - _inner(border, self.pull)
         self._of_constants = _inverse(left) if left.size else left
 
     def solve(self, local: Array) -> Array:
         """The local solutions for local right-hand sides, both (years, width, columns)."""
         sides = self._gathered(local)
-        left = local[:, self._parts[2]].sum(axis=0) - _inner(self._pull, sides)
+        left = local[:, self._parts[2]].sum(axis=0) - _inner(self.pull, sides)
         constants = self._of_constants @ left
-        return _spread(self._along(sides) - self._pull @ constants, constants)
+        return _spread(self._along(sides) - self.pull @ constants, constants)
 
-    def covariance(self) -> Array:
-        """The local blocks of the inverse, by Takahashi's recursion. No other block is formed."""
-        now, then, _ = self._parts
-        pull = _spread(self._pull, -np.eye(len(self._of_constants)))
-        local = pull @ self._of_constants @ pull.mT
+    def held_covariance(self) -> Array:
+        """The local blocks of the inverse with the constants held, without their rows and columns.
+
+        Takahashi's recursion finds them without forming any other block.
+        """
         own, across = self._pivots.copy(), np.zeros_like(self._pivots)
         for year in range(len(own) - 2, -1, -1):
             across[year] = -self._gains[year] @ own[year + 1]
             own[year] -= across[year] @ self._gains[year].T
-        local[:, now, now] += own
-        local[:-1, then, then] += own[1:]
-        local[:, now, then] += across
-        local[:, then, now] += across.mT
+        return np.block([[own, across], [across.mT, _following(own)]])
+
+    def freed(self, held: Array) -> Array:
+        """The local blocks of the whole inverse, from those with the constants held."""
+        pull = _spread(self.pull, -np.eye(len(self._of_constants)))
+        local = pull @ self._of_constants @ pull.mT
+        local[:, : held.shape[1], : held.shape[1]] += held
         return local
 
     def _gathered(self, local: Array) -> Array:
@@ -75,10 +79,13 @@ class Chain:
         return swept
 
 
+def _following(yearly: Array) -> Array:
+    return np.concatenate([yearly[1:], np.zeros_like(yearly[:1])])
+
+
 def _spread(states: Array, constants: Array) -> Array:
-    following = np.concatenate([states[1:], np.zeros_like(states[:1])])
     repeated = np.broadcast_to(constants, (len(states), *constants.shape))
-    return np.concatenate([states, following, repeated], axis=1)
+    return np.concatenate([states, _following(states), repeated], axis=1)
 
 
 def _inner(left: Array, right: Array) -> Array:

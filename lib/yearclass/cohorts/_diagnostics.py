@@ -100,7 +100,7 @@ def retrospective(fit: Fit, peels: int = 5) -> Retrospective:
     found: dict[int, Fit | str] = {}
     for year in range(last - 1, last - 1 - peels, -1):
         try:
-            found[year] = fit._refit(fit.stock.until(year))
+            found[year] = fit._refit(stock=fit.stock.until(year))
         except InputError:
             found[year] = "Too few years are left."
     return Retrospective(
@@ -125,7 +125,7 @@ def leave_out_surveys(fit: Fit) -> dict[str, Fit | str]:
         for a stock with fewer than two surveys.
     """
     names = [survey.name for survey in fit.stock.surveys]
-    return {name: fit._refit(fit.stock.without(name)) for name in names if len(names) > 1}
+    return {name: fit._refit(stock=fit.stock.without(name)) for name in names if len(names) > 1}
 
 
 def checklist(peeled: Retrospective, left_out: dict[str, Fit | str]) -> pd.DataFrame:

@@ -86,12 +86,26 @@ class Equations:
 
     def tallied(self, tally: Tally, states: Array) -> tuple[Array, Array]:
         """The logarithms of a tally's sums, and their slopes by that year's states."""
-        felt = tally.f_part * self.fishing(states)
-        alive = np.exp(states[:, : len(self.ages)] - felt - tally.m_part * self.m)
-        parts = tally.weights * alive[:, None]
-        total = parts.sum(axis=2)
-        shares = parts / total[..., None]
-        return np.log(total), np.concatenate([shares, -(shares * felt[:, None]) @ self.tie], axis=2)
+        total, shares, felt = self._shared_out(tally, states)
+        return np.log(total), np.concatenate([shares, -(shares * felt) @ self.tie], axis=2)
+
+    def bend(self, tally: Tally | None, states: Array, along: Array) -> Array:
+        """The summed change in the slopes of a tally's sums, or with None of the catches, when
+        the states move for each in its own direction. `along` is (years, sums, states)."""
+        count = len(self.ages)
+        in_n, in_f = along[..., :count], along[..., count:] @ self.tie.T
+        if tally is None:
+            f = np.exp(states[:, count:] @ self.tie.T)
+            z = np.maximum(f + self.m, 1e-4)
+            odds = np.exp(-z) / -np.expm1(-z)
+            second = f * (odds - 1 / z) + f**2 * (1 / z**2 - odds * (1 + odds))
+            by_f = second * np.diagonal(in_f, axis1=1, axis2=2)
+            return np.hstack([np.zeros_like(f), by_f @ self.tie])
+        _, shares, felt = self._shared_out(tally, states)
+        moved = in_n - felt * in_f
+        by_n = shares * (moved - (shares * moved).sum(axis=2, keepdims=True))
+        by_f = -felt * (by_n + shares * in_f)
+        return np.hstack([by_n.sum(axis=1), by_f.sum(axis=1) @ self.tie])
 
     def expected(self, series: Series, states: Array) -> tuple[Array, Array]:
         """The logarithms that a series should show at a catchability of 1, and their slopes."""
@@ -128,6 +142,14 @@ class Equations:
             gaps = series.logs - self.expected(series, states)[0]
             log_q[series.catchability] = np.nanmean(gaps, axis=0)
         return states, log_q
+
+    def _shared_out(self, tally: Tally, states: Array) -> tuple[Array, Array, Array]:
+        """The sums, each age's share of them, and the F that it has met by then."""
+        felt = tally.f_part * self.fishing(states)
+        alive = np.exp(states[:, : len(self.ages)] - felt - tally.m_part * self.m)
+        parts = tally.weights * alive[:, None]
+        total = parts.sum(axis=2)
+        return total, parts / total[..., None], felt[:, None]
 
     def _add(self, survey: Survey) -> None:
         if survey.measures != "numbers":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,14 +28,8 @@ class Fit:
 
     Parameters
     ----------
-    stock : Stock
-        The data.
-    model : {"state_space", "separable"}
-        The model, which is fitted at once.
-    f_ages : pair of int
-        The first and last age that ``f`` averages.
-    first_age_apart : bool
-        Whether the catch of the youngest age has a variance of its own.
+    stock, model, f_ages, first_age_apart, correlated_surveys
+        As for `fit`, and kept under these names. The model is fitted at once.
 
     Attributes
     ----------
@@ -49,12 +44,17 @@ class Fit:
     """
 
     def __init__(
-        self, stock: Stock, model: str, f_ages: tuple[int, int], first_age_apart: bool
+        self,
+        stock: Stock,
+        model: str,
+        f_ages: tuple[int, int],
+        first_age_apart: bool,
+        correlated_surveys: bool,
     ) -> None:
         self.stock, self.model, self.f_ages = stock, model, f_ages
-        self.first_age_apart = first_age_apart
+        self.first_age_apart, self.correlated_surveys = first_age_apart, correlated_surveys
         self._equations = equations = Equations(stock)
-        self._solution = solution = _solved(equations, model, first_age_apart)
+        self._solution = solution = _solved(equations, model, first_age_apart, correlated_surveys)
         self.numbers = self._table(equations.numbers(solution.states))
         self.fishing_mortality = self._table(equations.fishing(solution.states))
         self.errors = solution.errors
@@ -173,10 +173,11 @@ class Fit:
             parts.append(pd.DataFrame(part))
         return pd.concat(parts, ignore_index=True)
 
-    def _refit(self, stock: Stock) -> Fit | str:
-        """The same model on other data, from a fresh start, or why that failed."""
+    def _refit(self, **changes: Any) -> Fit | str:
+        """The fit with other data or settings, from a fresh start, or why that failed."""
+        kept = ("stock", "model", "f_ages", "first_age_apart", "correlated_surveys")
         try:
-            other = Fit(stock, self.model, self.f_ages, self.first_age_apart)
+            other = Fit(**{name: getattr(self, name) for name in kept} | changes)
         except InputError as error:
             return str(error)
         return other._solution.failure or other
@@ -247,6 +248,7 @@ def fit(
     *,
     f_ages: Sequence[int] | None = None,
     first_age_apart: bool = False,
+    correlated_surveys: bool = False,
 ) -> Fit:
     """Estimate a stock's numbers and fishing mortality by year and age. It needs no start values.
 
@@ -264,6 +266,9 @@ def fit(
     first_age_apart : bool
         Give the catch of the youngest age a variance of its own, for when its residuals are
         much the largest.
+    correlated_surveys : bool
+        Let a survey's errors in one year be alike at neighbouring ages, for when its residuals
+        show whole years that are high or low.
 
     Returns
     -------
@@ -283,10 +288,10 @@ def fit(
     if not isinstance(stock, Stock):
         raise InputError("stock must be a Stock, such as cohorts.read(folder) gives.")
     require_choice("model", model, ("state_space", "separable"))
-    if first_age_apart and model == "separable":
-        raise InputError("The separable model has one variance. Leave first_age_apart off.")
+    if (first_age_apart or correlated_surveys) and model == "separable":
+        raise InputError("first_age_apart and correlated_surveys are for the state_space model.")
     ages = _main_ages(stock) if f_ages is None else _checked(f_ages, stock)
-    return Fit(stock, model, ages, first_age_apart)
+    return Fit(stock, model, ages, first_age_apart, correlated_surveys)
 
 
 def _main_ages(stock: Stock) -> tuple[int, int]:
@@ -306,14 +311,14 @@ def _checked(f_ages: Sequence[int], stock: Stock) -> tuple[int, int]:
     return int(f_ages[0]), int(f_ages[1])
 
 
-def _solved(equations: Equations, model: str, first_age_apart: bool) -> Solution:
+def _solved(equations: Equations, model: str, *options: bool) -> Solution:
     try:
         # A trial step may overflow. It is then refused, and a shorter one is tried.
         with np.errstate(all="ignore"):
             if model == "separable":
                 solution = _separable.solve(equations)
             else:
-                solution = _state_space.solve(equations, first_age_apart)
+                solution = _state_space.solve(equations, *options)
         if np.isfinite(solution.states).all() and np.isfinite(solution.covariance).all():
             return solution
     except np.linalg.LinAlgError:

@@ -1,8 +1,9 @@
-"""The state-space fit: Gauss-Newton steps for the states, and REML steps for the variances.
+"""The state-space fit, by Laplace's approximation to the likelihood.
 
-Each round linearises the model about the states. In that linear model the states and the
-catchabilities integrate out exactly, and the variances take one average-information step up the
-likelihood that is left.
+Each round linearises the model about the states. The states and catchabilities take a Gauss-Newton
+step, and the variances an average-information step up the likelihood with the states integrated
+out. That integral holds the log determinant of the normal matrix, which depends on the states too.
+Leaving that dependence out would put F too high, and the stock a few percent too low.
 """
 
 from __future__ import annotations
@@ -17,13 +18,15 @@ from yearclass.biology import Array
 from yearclass.cohorts._banded import Chain
 from yearclass.cohorts._equations import CATCH, Equations, Solution
 
-MOST_ROUNDS = 200
-TOLERANCE = 1e-5
+MOST_ROUNDS = 150
+# The search ends when its step is this small, in standard errors.
+TOLERANCE, GOOD_ENOUGH = 1e-4, 0.02
 SD, CORRELATION = "sd", "correlation between ages"
 # Weak priors keep a variance off 0 and a correlation off 1: the sd of its logarithm or logit.
 PRIOR_SD = {SD: 1.0, CORRELATION: 1.5}
-# The first year's states are all but free. This holds those that no observation touches.
-FIRST_YEAR_SD = 10.0
+# The first year's states are all but free about their rough start. A year class that enters the
+# plus group without ever being caught could shrink for ever, and so is held closer.
+FIRST_YEAR_SD, UNCAUGHT_SD = 10.0, 1.5
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class _Block:
 class _Problem:
     """All residuals of a stock, a row a year: its series, then the steps into the next year."""
 
-    def __init__(self, equations: Equations, first_age_apart: bool) -> None:
+    def __init__(self, equations: Equations, first_age_apart: bool, correlated_surveys: bool) -> None:
         self.equations = equations
         self.blocks: list[_Block] = []
         self.labels: list[tuple[str, str]] = []
@@ -72,7 +75,7 @@ class _Problem:
             if first_age_apart and name == CATCH:
                 first = int(np.argmax(seen.any(axis=0)))
                 sd[first] = self._parameter(f"{name}, age {series.ages[first]}", SD, 0.4)
-            linked = name != CATCH and width > 1
+            linked = correlated_surveys and name != CATCH and width > 1
             self._block(seen, sd, self._parameter(name, CORRELATION, 0.3) if linked else None)
         steps = np.ones((len(equations.years), count), dtype=bool)
         steps[-1] = False
@@ -84,6 +87,11 @@ class _Problem:
         self.seen = np.hstack([block.seen for block in self.blocks])
         self.prior_precision = np.array([PRIOR_SD[kind] ** -2 for _, kind in self.labels])
         self.start = equations.start()
+        caught = equations.catch > 0
+        self.first_sd = np.full(equations.size, FIRST_YEAR_SD)
+        for age in range(count):
+            if not caught[:, : max(count - 1, age + 1)].diagonal(age).any():
+                self.first_sd[age] = UNCAUGHT_SD
 
     def _parameter(self, name: str, kind: str, typical: float) -> int:
         self.labels.append((name, kind))
@@ -118,7 +126,7 @@ class _Problem:
         return np.concatenate([q @ values[:, block.rows] for block, q in pairs], axis=1)
 
     def from_start(self, states: Array) -> Array:
-        return (states[0] - self.start[0][0]) / FIRST_YEAR_SD
+        return (states[0] - self.start[0][0]) / self.first_sd
 
     def goal(self, precisions: list[Array], residuals: Array, states: Array) -> float:
         """Half the weighted sum of squares."""
@@ -137,12 +145,26 @@ class _Round:
         self.goal = problem.goal(self.precisions, residuals, states)
         self.weighted = problem.weighted(self.precisions, self.slopes)
         normal, gradient = self.weighted.mT @ self.slopes, self.weighted.mT @ residuals
-        normal[0, :size, :size] += np.eye(size) / FIRST_YEAR_SD**2
-        gradient[0, :size, 0] += problem.from_start(states) / FIRST_YEAR_SD
+        normal[0, :size, :size] += np.diag(problem.first_sd**-2)
+        gradient[0, :size, 0] += problem.from_start(states) / problem.first_sd
         self.chain = Chain(normal, size)
+        self.held = self.chain.held_covariance()
+        self.lean = self._lean()
+        self.tilt = -np.einsum("ti,tiq->q", self.lean, self.chain.pull)
+        gradient[0, 2 * size :, 0] += self.tilt
         self.step = -self.chain.solve(gradient)
         self.promise = -float(np.vdot(gradient, self.step))
         self.residuals = residuals + self.slopes @ self.step
+
+    def _lean(self) -> Array:
+        """The slope of half the log determinant, by each year's states."""
+        equations, size = self.problem.equations, self.size
+        along = self.weighted[..., : 2 * size] @ self.held[..., :size]
+        surviving = along[:, -size:][:, 1 : len(equations.ages)]
+        lean = equations.bend(equations.survivors, self.states, surviving)
+        for series, block in zip(equations.series, self.problem.blocks, strict=False):
+            lean += equations.bend(series.tally, self.states, along[:, block.rows])
+        return lean
 
     def better_states(self) -> tuple[Array, Array]:
         """As far along the Gauss-Newton step as lowers the goal."""
@@ -152,6 +174,7 @@ class _Round:
             states, log_q = self.states + length * step, self.log_q + length * q_step
             residuals = self.problem.linearised(states, log_q)[0]
             gain = self.goal - self.problem.goal(self.precisions, residuals, states)
+            gain -= length * self.tilt @ q_step
             # Asking a third of the promised gain also stops steps that swing across a valley.
             if gain >= length * self.promise / 3 - 1e-11 * self.goal:
                 break
@@ -161,7 +184,7 @@ class _Round:
     def variance_step(self) -> Array:
         """Newton's step for the variance parameters, with the average information as curvature."""
         problem, theta = self.problem, self.theta
-        self.covariance = self.chain.covariance()
+        self.covariance = self.chain.freed(self.held)
         through = self.slopes @ self.covariance
         gradient = problem.prior_precision * (theta - problem.centres)
         working = np.zeros((*problem.seen.shape, len(theta)))
@@ -177,6 +200,8 @@ class _Round:
             left = np.diagonal(matrix - explained, axis1=1, axis2=2)
             self.spreads.append(np.sqrt(np.maximum(left, 1e-4 * np.diag(matrix))))
         self.sensitivity = self.chain.solve(self.weighted.mT @ working)
+        by_states, by_q = self.sensitivity[:, : self.size], self.sensitivity[0, 2 * self.size :]
+        gradient += np.einsum("ti,tik->k", self.lean, by_states) - self.tilt @ by_q
         unexplained = problem.weighted(self.precisions, working - self.slopes @ self.sensitivity)
         self.information = (working.mT @ unexplained).sum(axis=0) / 2
         self.information += np.diag(problem.prior_precision)
@@ -194,9 +219,9 @@ class _Round:
         return Solution(self.states, covariance, self.log_q, spreads, errors, rounds, failure)
 
 
-def solve(equations: Equations, first_age_apart: bool) -> Solution:
+def solve(equations: Equations, first_age_apart: bool, correlated_surveys: bool) -> Solution:
     """Estimate the states, catchabilities and variances, from no start but the catches."""
-    problem = _Problem(equations, first_age_apart)
+    problem = _Problem(equations, first_age_apart, correlated_surveys)
     (states, log_q), theta = problem.start, np.array(problem.centres)
     for _ in range(3):
         states, log_q = _Round(problem, states, log_q, theta).better_states()
@@ -204,19 +229,18 @@ def solve(equations: Equations, first_age_apart: bool) -> Solution:
     for rounds in range(1, MOST_ROUNDS + 1):
         now = _Round(problem, states, log_q, theta)
         step = now.variance_step()
-        if max(np.abs(step).max(), np.abs(now.step).max()) < TOLERANCE:
+        distance = np.sqrt(abs(now.promise) + step @ now.information @ step)
+        if distance < TOLERANCE:
             return now.solution(rounds, "")
         states, log_q = now.better_states()
         swinging = step @ now.information @ before < -0.5 * before @ now.information @ before
         pace = max(pace / 2, 0.05) if swinging else min(pace * 1.2, 1.0)
         theta, before = theta + pace * step / max(1.0, np.abs(step).max() / 0.7), step
-    return now.solution(MOST_ROUNDS, _still_moving(now, step))
+    return now.solution(MOST_ROUNDS, "" if distance < GOOD_ENOUGH else _still_moving(now, step))
 
 
 def _still_moving(now: _Round, step: Array) -> str:
     equations, moves = now.problem.equations, np.abs(now.step[:, : now.size, 0])
-    if max(moves.max(), np.abs(step).max()) < 1e-3:
-        return ""
     if np.abs(step).max() > moves.max():
         name, kind = now.problem.labels[int(np.abs(step).argmax())]
         what = f"the {kind} of “{name}”"
