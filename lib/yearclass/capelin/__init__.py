@@ -40,6 +40,7 @@ from yearclass.capelin._recruitment import (
     fit_recruitment,
     recruit_lengths,
 )
+from yearclass.capelin._recruitment_error import bootstrap_recruitment, half_value_interval
 from yearclass.capelin._simulated import simulate_survey
 from yearclass.capelin._stochastic import PROCESSES, Herring, Processes
 from yearclass.capelin._winters import AdviceMethod, Winters
@@ -69,6 +70,7 @@ __all__ = [
     "Winters",
     "Year",
     "bootstrap_lengths",
+    "bootstrap_recruitment",
     "cod_appetite",
     "cod_response",
     "fishing_pattern",
@@ -77,6 +79,7 @@ __all__ = [
     "fit_recruitment",
     "fit_yearly_mortality",
     "grow",
+    "half_value_interval",
     "maturing_biomass",
     "mean_length",
     "outlook",

@@ -16,13 +16,41 @@ _APPETITE_EXPONENT = 0.802
 
 
 def temperature_effect(celsius: ArrayLike) -> Array:
-    """CAPSEX's Temp: how the April temperature scales what a cod can eat."""
+    """CAPSEX's Temp, exp(0.104 T − 0.000112 T³ − 1.5), which scales what a cod can eat.
+
+    Parameters
+    ----------
+    celsius : float or array
+        T, the April temperature of the Kola section in °C.
+
+    Returns
+    -------
+    ndarray
+        A factor with no unit.
+    """
     degrees = np.asarray(celsius, dtype=float)
     return np.exp(0.104 * degrees - 0.000112 * degrees**3 - 1.5)
 
 
 def cod_appetite(ages: ArrayLike, billions: ArrayLike, mature: ArrayLike, kg: ArrayLike) -> Array:
-    """CAPSEX's sum of N (1 − ogive) W^0.802 over ages 3 to 10, which lie along the last axis."""
+    """CAPSEX's sum over ages 3 to 10 of N (1 − ogive) W^0.802.
+
+    Parameters
+    ----------
+    ages : array, shape (ages,)
+        In years. Those outside 3 to 10 are not counted.
+    billions : array, shape (..., ages)
+        N, the number of cod.
+    mature : array, shape (..., ages)
+        The ogive: the share that is mature, and so away spawning.
+    kg : array, shape (..., ages)
+        W, the weight of one cod.
+
+    Returns
+    -------
+    ndarray, shape (...)
+        The appetite, as billions of immature cod of 1 kg.
+    """
     eating = (np.asarray(ages) >= _YOUNGEST) & (np.asarray(ages) <= _OLDEST)
     each = (1 - np.asarray(mature)) * np.asarray(kg) ** _APPETITE_EXPONENT
     return (np.asarray(billions) * each)[..., eating].sum(axis=-1)
@@ -30,9 +58,23 @@ def cod_appetite(ages: ArrayLike, billions: ArrayLike, mature: ArrayLike, kg: Ar
 
 @dataclass(frozen=True)
 class Predation:
-    """The two constants that CAPSEX's predation equations reduce to. Monthly M is
-    attack · pressure / (1 + saturation · B), with B in million tonnes, where pressure is
-    overlap × temperature effect × cod appetite."""
+    """The two constants that CAPSEX's predation equations reduce to.
+
+    Monthly M is attack · pressure / (1 + saturation · B), for B million tonnes of maturing capelin.
+    Pressure is overlap × `temperature_effect` × `cod_appetite`.
+
+    Parameters
+    ----------
+    attack : float or array
+        M per month and unit of pressure, when capelin are scarce.
+    saturation : float
+        Per million tonnes. The cod are half full when B is its inverse; at 0 they never fill up.
+
+    Examples
+    --------
+    >>> float(Predation(attack=0.6, saturation=4).mortality(pressure=0.5)(0.25))
+    0.15
+    """
 
     attack: ArrayLike
     saturation: float = 0.0
@@ -42,21 +84,50 @@ class Predation:
             amounts(name, value)
 
     def mortality(self, pressure: ArrayLike) -> WinterMortality:
-        """Monthly M as a function of the maturing biomass."""
+        """The mortality that a cod stock causes.
+
+        Parameters
+        ----------
+        pressure : float or array
+            Overlap × temperature effect × appetite; one, or one for each year or run.
+
+        Returns
+        -------
+        callable
+            From the maturing biomass in million tonnes to M per month.
+        """
         unsated = np.asarray(self.attack) * amounts("pressure", pressure)
         return lambda biomass: unsated / (1 + self.saturation * biomass)
 
 
 @dataclass(frozen=True)
 class CodResponse:
-    """A quantity of the cod stock in the years ahead: the `legacy` of the starting stock, and what
-    a billion recruits add in each year from their first. With fixed mortality these just add."""
+    """A quantity of the cod stock in the years ahead. With fixed mortality its two parts just add.
+
+    Parameters
+    ----------
+    legacy : ndarray, shape (lags,)
+        What the starting stock gives in each year.
+    per_recruit : ndarray, shape (lags,)
+        What a billion recruits add in each year from their first.
+    """
 
     legacy: Array
     per_recruit: Array
 
     def given(self, recruits: Array) -> Array:
-        """The quantity by year, for billions of 3-year-olds by year along the last axis."""
+        """The quantity for some series of recruits.
+
+        Parameters
+        ----------
+        recruits : ndarray, shape (..., years)
+            Billions of 3-year-old cod.
+
+        Returns
+        -------
+        ndarray, shape (..., years)
+            In the quantity's unit.
+        """
         total = np.zeros(recruits.shape)
         for lag, (left, added) in enumerate(zip(self.legacy, self.per_recruit, strict=True)):
             if lag < recruits.shape[-1]:
@@ -66,8 +137,21 @@ class CodResponse:
 
 
 def cod_response(billions: Array, total_mortality: Array, value: Array) -> CodResponse:
-    """CAPSEX's forward cod model for any `value` per fish at age, from the year after the one in
-    which the stock was `billions` at age. Fish leave after the last age."""
+    """CAPSEX's forward cod model, for any quantity that is a sum over the fish.
+
+    Parameters
+    ----------
+    billions : ndarray, shape (ages,)
+        The stock in the year before the first. Fish leave after the last age.
+    total_mortality : ndarray, shape (ages,)
+        F + M per year.
+    value : ndarray, shape (ages,)
+        What a billion fish of each age add to the quantity.
+
+    Returns
+    -------
+    CodResponse
+    """
     stocks = np.stack([np.zeros_like(billions), np.eye(len(billions))[0]])
     stocks[0, 1:] = (billions * np.exp(-total_mortality))[:-1]
     totals = []

@@ -20,22 +20,53 @@ _PIVOT = 14.0
 
 @dataclass(frozen=True)
 class Crowding:
-    """The factor (1 − (B/B₁)²)(1 − (N/N₁)²) of CAPELIN §2.2.3.1, with `biomass` B₁ in million
-    tonnes and `number` N₁ in billions. Infinity turns a term off."""
+    """The factor (1 − (B/B₁)²)(1 − (N/N₁)²) by which a large stock grows less (CAPELIN §2.2.3.1).
+
+    Parameters
+    ----------
+    biomass : float
+        B₁ in million tonnes. Infinity turns the term off.
+    number : float
+        N₁ in billions. Infinity turns the term off.
+    """
 
     biomass: float = np.inf
     number: float = np.inf
 
     def factor(self, biomass: ArrayLike, number: ArrayLike) -> Array:
-        """The factor for a stock of this size, which is never below 0."""
+        """The factor for a stock of some size.
+
+        Parameters
+        ----------
+        biomass : float or array
+            B in million tonnes.
+        number : float or array
+            N in billions.
+
+        Returns
+        -------
+        ndarray
+            From 0 to 1.
+        """
         by_weight = np.maximum(1 - (np.asarray(biomass) / self.biomass) ** 2, 0)
         return by_weight * np.maximum(1 - (np.asarray(number) / self.number) ** 2, 0)
 
 
 @dataclass(frozen=True)
 class Growth:
-    """CAPELIN §2.2.3.1: at most `maximum` cm a year, and `a`·length^`b` grams, each reduced by
-    the crowding in the September before."""
+    """Growth in length and weight, each reduced by last September's crowding (CAPELIN §2.2.3.1).
+
+    Parameters
+    ----------
+    maximum : float
+        A₁, the cm a year without crowding.
+    length_crowding : Crowding
+        Multiplies the growth in length.
+    a, b : float
+        Without crowding, a fish of l cm weighs a times l to the power b, in g.
+    weight_crowding : Crowding
+        Multiplies the weight.
+    """
 
     maximum: float
     length_crowding: Crowding
@@ -44,24 +75,73 @@ class Growth:
     weight_crowding: Crowding
 
     def increment(self, biomass: ArrayLike, number: ArrayLike) -> Array:
-        """The year's growth in cm."""
+        """The year's growth in length.
+
+        Parameters
+        ----------
+        biomass, number : float or array
+            The stock at the year's start, in million tonnes and in billions.
+
+        Returns
+        -------
+        ndarray
+            In cm.
+        """
         return self.maximum * self.length_crowding.factor(biomass, number)
 
     def weights(self, biomass: ArrayLike, number: ArrayLike) -> Array:
-        """Grams by length group at the end of the year."""
+        """The weights at the end of the year.
+
+        Parameters
+        ----------
+        biomass, number : float or array
+            The stock at the year's start, in million tonnes and in billions.
+
+        Returns
+        -------
+        ndarray, shape (..., 32)
+            Grams a fish by length group.
+        """
         factor = self.weight_crowding.factor(biomass, number)
         return factor[..., None] * weight_at_length(LENGTHS, self.a, self.b)
 
 
 def predicted_lengths(fit: MaturityFit, increment: ArrayLike) -> Array:
-    """Mean length in cm by period and age, after growing `increment` cm (one, or one a period)."""
+    """The mean lengths that each period's survivors reach (CAPELIN §4.2).
+
+    Parameters
+    ----------
+    fit : MaturityFit
+        Says which fish survive.
+    increment : float or array, shape (periods,)
+        Growth in cm.
+
+    Returns
+    -------
+    ndarray, shape (periods, 4)
+        In cm by age; NaN at age 2.
+    """
     survivors = fit.periods.survivors(fit.maturation, fit.mortality)
     return mean_length(grow(survivors, np.asarray(increment)[..., None]).sum(axis=1))
 
 
 def fit_growth(fit: MaturityFit, *, crowded: bool = True) -> Growth:
-    """CAPELIN §4.2: least squares on the ratios of predicted to measured mean length at ages 3 and
-    4, and of mean weight at ages 2 to 4. `crowded=False` leaves the density terms out."""
+    """Estimate growth in length and weight (CAPELIN §4.2).
+
+    It is least squares on the ratios of predicted to measured mean length at ages 3 and 4, and of
+    mean weight at ages 2 to 4.
+
+    Parameters
+    ----------
+    fit : MaturityFit
+        Says which fish survive.
+    crowded : bool
+        False leaves the effects of crowding out.
+
+    Returns
+    -------
+    Growth
+    """
     survey = fit.periods.survey
     stock = survey.biomass[:-1], survey.at_age[:-1].sum(axis=1)
     later = survey.numbers[1:].sum(axis=1)
@@ -103,8 +183,18 @@ def _squares(predicted: Array, measured: Array) -> float:
 
 
 def yearly_growth(fit: MaturityFit) -> tuple[Array, Array]:
-    """CAPSEX Table 3: growth in cm and in g by period and sex, by least squares on the means at
-    ages 3 and 4. NaN where a period has neither age."""
+    """Each period's growth, by least squares on the means at ages 3 and 4 (CAPSEX Table 3).
+
+    Parameters
+    ----------
+    fit : MaturityFit
+        Says which fish survive.
+
+    Returns
+    -------
+    cm, grams : ndarray, shape (periods, sexes)
+        The year's gain in length and in weight; NaN where a period has neither age.
+    """
     survey = fit.periods.survey
     before, after = fit.periods.survivors(fit.maturation, fit.mortality), survey.numbers[1:]
 

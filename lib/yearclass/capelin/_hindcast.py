@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._checks import amounts
 from yearclass.biology import Array
 from yearclass.capelin import _seasons
 from yearclass.capelin._population import (
@@ -29,11 +30,23 @@ _Survival = Callable[[Array, Array, Array], Array]
 
 @dataclass(frozen=True)
 class Periods:
-    """The one-year periods between successive surveys, and how the basic model crosses them
-    (CAPELIN §2.2.3.3).
+    """The one-year periods between successive surveys, and how the basic model crosses them.
 
-    `split` is the month in which the stock parts into immature and maturing fish. A share
-    `spawning_survival` of the spawners returns: of both sexes, or of the females alone.
+    The maturing fish leave to spawn, and the rest meet natural mortality and the recorded catch
+    month by month (CAPELIN §2.2.3.3).
+
+    Parameters
+    ----------
+    survey : Survey
+        Three or more successive years.
+    catches : Catches
+        Must follow every survey but the last.
+    split : {"october", "january"}
+        The month in which the stock parts into immature and maturing fish.
+    spawning_survival : float
+        The share of the spawners that returns, 0 to 1.
+    females_only : bool
+        Whether only females return. Half of a pooled survey is taken to be female.
     """
 
     survey: Survey
@@ -50,11 +63,30 @@ class Periods:
 
     @cached_property
     def measured(self) -> Array:
-        """Billions at the end of each period, by sex and age."""
+        """What the survey at the end of each period found.
+
+        Returns
+        -------
+        ndarray, shape (periods, sexes, 4)
+            Billions at age.
+        """
         return self.survey.numbers[1:].sum(axis=-1)
 
     def predict(self, maturation: Maturation, mortality: ArrayLike) -> Array:
-        """Billions a year later by period, sex and age, for monthly M (one, or one a period)."""
+        """Predict each survey from the one before.
+
+        Parameters
+        ----------
+        maturation : Maturation
+            Which fish leave to spawn.
+        mortality : float or array, shape (periods,)
+            Natural mortality M per month.
+
+        Returns
+        -------
+        ndarray, shape (periods, sexes, 4)
+            Billions by age a year later. Age 2 is empty, since recruits are not predicted.
+        """
         return self._predictor(maturation)(mortality, _seasons.survival_under_catch)
 
     def _predictor(self, maturation: Maturation) -> Callable[[ArrayLike, _Survival], Array]:
@@ -71,7 +103,20 @@ class Periods:
         return self.catches.following(self.survey.years[:-1]).immature
 
     def survivors(self, maturation: Maturation, mortality: ArrayLike) -> Array:
-        """As `predict`, but by length group too, at the lengths they had before growing."""
+        """As `predict`, but by length group too, at the lengths that the fish had before growing.
+
+        Parameters
+        ----------
+        maturation : Maturation
+            Which fish leave to spawn.
+        mortality : float or array, shape (periods,)
+            Natural mortality M per month.
+
+        Returns
+        -------
+        ndarray, shape (periods, sexes, 4, 32)
+            Billions.
+        """
         immature, maturing = maturation.split(self.survey.numbers[:-1])
         staying, returning = self._shares(immature.sum(axis=-1), maturing.sum(axis=-1), mortality)
         return one_year_older(immature * staying[..., None] + maturing * returning[..., None], -2)
@@ -106,7 +151,20 @@ def returning_share(survival: float, females_only: bool, sexes: int) -> Array:
 
 
 def maturing_biomass(survey: Survey, maturation: Maturation) -> Array:
-    """Million tonnes of maturing fish in September, by year and age."""
+    """The weight in September of the fish that will spawn.
+
+    Parameters
+    ----------
+    survey : Survey
+        One year or more.
+    maturation : Maturation
+        Which fish will spawn.
+
+    Returns
+    -------
+    ndarray, shape (years, 4)
+        Million tonnes by age.
+    """
     return (
         np.einsum("...sal,...l->...a", maturation.split(survey.numbers)[1], survey.weights) / 1000
     )
@@ -120,10 +178,36 @@ def spawning_history(
     *,
     weight_gain: ArrayLike = 1.0,
     predation: WinterMortality | None = None,
+    scale: ArrayLike = 1.0,
 ) -> Array:
-    """The spawning stock in million tonnes in the April after each survey (CAPELIN §4.4)."""
+    """The spawning stock on the 1 April after each survey (CAPELIN §4.4).
+
+    A month's catch takes at most 95% of the fish, so a catch above the stock leaves almost none.
+
+    Parameters
+    ----------
+    survey : Survey
+        One year or more.
+    catches : Catches
+        Must follow every survey.
+    maturation : Maturation
+        Which fish will spawn.
+    mortality : float or array, shape (years,)
+        Natural mortality M per month.
+    weight_gain : float or array, shape (4,) or (years, 4)
+        Weight in April over weight in October, by age at the survey.
+    predation : callable, optional
+        From `Predation.mortality`. It replaces `mortality` from January.
+    scale : float or array, shape (..., years)
+        Multiplies each survey, to try out errors in it.
+
+    Returns
+    -------
+    ndarray, shape (..., years)
+        Million tonnes.
+    """
     return _seasons.to_spawning(
-        maturing_biomass(survey, maturation),
+        maturing_biomass(survey, maturation) * amounts("scale", scale)[..., None],
         mortality=mortality,
         weight_gain=weight_gain,
         predation=predation,
@@ -132,15 +216,42 @@ def spawning_history(
 
 
 def fishing_pattern(survey: Survey, autumn_catch: Array) -> Array:
-    """The autumn catch over the September stock, both in billions by year and age, averaged over
-    the years (CAPELIN §4.3)."""
+    """How hard each age is fished: catch over stock, averaged over the years (CAPELIN §4.3).
+
+    Parameters
+    ----------
+    survey : Survey
+        The September stock.
+    autumn_catch : ndarray, shape (years, 4)
+        Billions caught at age in the same years.
+
+    Returns
+    -------
+    ndarray, shape (4,)
+        For ages 2 to 5.
+    """
     rates = ratio(autumn_catch, survey.at_age, np.nan)
     return ratio(np.nansum(rates, axis=0), np.isfinite(rates).sum(axis=0))
 
 
 def weight_correction(survey: Survey, maturation: Maturation, catch_weights: Array) -> Array:
-    """Weight in the winter catch over that of the maturing fish in September, by survey and age
-    at the survey (CAPELIN §2.2.3.2; CAPSEX Table 4). NaN where either is unknown."""
+    """The spawners' gain in weight over the winter (CAPELIN §2.2.3.2; CAPSEX Table 4).
+
+    Parameters
+    ----------
+    survey : Survey
+        The September stock.
+    maturation : Maturation
+        Which fish will spawn.
+    catch_weights : ndarray, shape (years, 4)
+        Grams a fish in the next winter's catch, by age at the survey.
+
+    Returns
+    -------
+    ndarray, shape (years, 4)
+        Weight in the catch over that of the maturing fish in September; NaN where either is
+        unknown.
+    """
     return ratio(
         catch_weights, mean_weight(maturation.split(survey.numbers)[1], survey.weights), np.nan
     )

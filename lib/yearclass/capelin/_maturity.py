@@ -23,10 +23,16 @@ _MAX_DRAWS = 1_000_000
 
 @dataclass(frozen=True)
 class Goal:
-    """CAPSEX's goal function: the squared errors of the predicted numbers from age 3 to `oldest`,
-    as a `kind` "ratio" (also CAPELIN §4.1) or "absolute".
+    """CAPSEX's goal function: the squared errors of the predicted numbers at age.
 
-    `catch_weights`, in g by period and age at the survey, add the penalty on a loss of weight.
+    Parameters
+    ----------
+    kind : {"ratio", "absolute"}
+        Sum (predicted / measured − 1)², as CAPELIN §4.1 does too, or (predicted − measured)².
+    oldest : {4, 5}
+        The ages compared are 3 to this.
+    catch_weights : ndarray, shape (periods, 4), optional
+        Grams a fish in the winter catch, by age at the survey. They turn `penalty` on.
     """
 
     kind: str = "ratio"
@@ -38,8 +44,20 @@ class Goal:
         require_range("the oldest age", self.oldest, 4, 5, whole=True)
 
     def by_period(self, periods: Periods, predicted: Array) -> Array:
-        """Each period's part of the goal. A year class that a survey missed drops out of a
-        ratio."""
+        """Each period's part of the goal. A year class that a survey missed drops out of a ratio.
+
+        Parameters
+        ----------
+        periods : Periods
+            What was measured.
+        predicted : ndarray, shape (..., periods, sexes, 4)
+            Billions, as from `Periods.predict`.
+
+        Returns
+        -------
+        ndarray, shape (..., periods)
+            With no unit. Absolute errors are divided by the mean number measured.
+        """
         measured = periods.measured
         counted = (AGES >= 3) & (self.oldest >= AGES)
         if self.kind == "absolute":
@@ -51,7 +69,21 @@ class Goal:
         return (errors[..., counted] ** 2).sum(axis=(-2, -1))
 
     def penalty(self, periods: Periods, maturation: Maturation) -> Array:
-        """Each period's penalty for maturing fish that weigh more than those caught later."""
+        """CAPSEX's penalty for maturing fish that weigh more in September than in the winter catch.
+
+        Parameters
+        ----------
+        periods : Periods
+            The surveys.
+        maturation : Maturation
+            Which fish will spawn.
+
+        Returns
+        -------
+        ndarray, shape (periods,)
+            The sum over ages of (September's weight / the catch's − 1)², where that ratio is above
+            1. With no `catch_weights`, a single 0.
+        """
         if self.catch_weights is None:
             return np.zeros(())
         starts = periods.survey.between(*periods.survey.years[[0, -2]])
@@ -61,8 +93,23 @@ class Goal:
 
 @dataclass(frozen=True)
 class MaturityFit:
-    """An estimate: the `maturation`, monthly `mortality` for each period, the `periods` with any
-    estimated spawning survival, the least `goal`, and the parameters that ended `at_limit`."""
+    """An estimate of the length at maturity and of natural mortality.
+
+    Parameters
+    ----------
+    maturation : Maturation
+        The best one.
+    mortality : ndarray, shape (periods,)
+        M per month.
+    periods : Periods
+        Those fitted, with any estimated spawning survival.
+    goal : float
+        The least value of the goal function.
+    converged : bool
+        Whether MINUIT found a minimum.
+    at_limit : tuple of str
+        The parameters that ended at a limit of the search.
+    """
 
     maturation: Maturation
     mortality: Array
@@ -85,7 +132,31 @@ class MaturityFit:
 def fit_constant_mortality(
     periods: Periods, *, length: float | None = None, mortality: float | None = None
 ) -> MaturityFit:
-    """CAPELIN §4.1: one knife-edge length and one monthly M, by MINUIT. Give either to fix it."""
+    """Estimate one length at maturity and one M for all years, by MINUIT (CAPELIN §4.1).
+
+    The goal is the sum over periods of (S₃/N₃ − 1)² + (S₄/N₄ − 1)², for predicted S and measured N
+    at ages 3 and 4.
+
+    Parameters
+    ----------
+    periods : Periods
+        The surveys and catches.
+    length : float, optional
+        Hold the length at maturity at this many cm. Otherwise the search spans 11 to 17.
+    mortality : float, optional
+        Hold M at this rate per month. Otherwise the search spans 0 to 0.6.
+
+    Returns
+    -------
+    MaturityFit
+
+    Examples
+    --------
+    >>> invented = simulate_survey(Maturation(13.6), [0.07] * 8, growth=1.8, noise=0, seed=1)
+    >>> fit = fit_constant_mortality(Periods(*invented))
+    >>> fit.length.round(2), fit.mortality[:2].round(3)
+    (array([13.6]), array([0.07, 0.07]))
+    """
     given = {"length": length, "mortality": mortality}
     fixed = {name: value for name, value in given.items() if value is not None}
 
@@ -107,7 +178,25 @@ def fit_constant_mortality(
 def yearly_mortality(
     periods: Periods, maturation: Maturation, goal: Goal | None = None
 ) -> tuple[Array, Array]:
-    """CAPSEX's inner iteration: each period's best monthly M, and its part of the goal there."""
+    """CAPSEX's inner iteration: each period's best M, for a given maturation.
+
+    Parameters
+    ----------
+    periods : Periods
+        The surveys and catches.
+    maturation : Maturation
+        A length of shape (trials, 1, sexes) tries many at once.
+    goal : Goal, optional
+        By default, ratios at ages 3 and 4.
+
+    Returns
+    -------
+    mortality : ndarray, shape (..., periods)
+        M per month, from about −0.3 to 0.6. It is negative where a survey found more fish than the
+        last one left.
+    goal : ndarray, shape (..., periods)
+        Each period's part of the goal there, with any penalty.
+    """
     chosen, predict = goal or Goal(), periods._predictor(maturation)
     axes = [1] * max(np.ndim(maturation.length) - 1, 1)
     # Where the catch takes most of a year class the valley is narrow, so the search is dense.
@@ -136,8 +225,32 @@ def fit_yearly_mortality(
     extra_at_two: bool = False,
     spawning_survival: bool = False,
 ) -> MaturityFit:
-    """CAPSEX's double iteration: MINUIT varies the length at maturity of each sex, and M is fitted
-    year by year inside. Optionally it varies an extra length at age 2 and female survival too."""
+    """CAPSEX's double iteration: MINUIT varies each sex's length at maturity, with M fitted inside.
+
+    Parameters
+    ----------
+    periods : Periods
+        The surveys, pooled or by sex, and the catches.
+    goal : Goal, optional
+        By default, ratios at ages 3 and 4.
+    steepness : float
+        The maturation curve's slope P₁ per cm, which is not estimated.
+    extra_at_two : bool
+        Also estimate an extra length for 2-year-olds.
+    spawning_survival : bool
+        Also estimate the share of females that survive spawning.
+
+    Returns
+    -------
+    MaturityFit
+
+    Examples
+    --------
+    >>> true = Maturation(13.6, steepness=0.6)
+    >>> invented = simulate_survey(true, [0.04, 0.1, 0.07], growth=2, noise=0, seed=1)
+    >>> fit_yearly_mortality(Periods(*invented)).mortality.round(2)
+    array([0.04, 0.1 , 0.07])
+    """
     sexes = [f"length_{sex}" for sex in range(periods.measured.shape[1])]
 
     def model(extra: float, survival: float, **lengths: float) -> tuple[Periods, Maturation]:
@@ -163,11 +276,27 @@ def fit_yearly_mortality(
 def bootstrap_lengths(
     fit: MaturityFit, draws: int, *, seed: int, goal: Goal | None = None
 ) -> Array:
-    """Length at maturity in cm by draw and sex, refitted to periods drawn with replacement (CAPSEX
-    Table 2). The search spans 11 to 17 cm, or 1.5 cm around each of two sexes' estimates.
+    """The length at maturity, refitted to periods drawn with replacement (CAPSEX Table 2).
 
     A period's part of the goal does not depend on which others are drawn. So it is tabulated once
-    over the lengths, and each draw only weights that table.
+    over the lengths, and each draw only weights that table. The search spans 11 to 17 cm, or 1.5 cm
+    around each of two sexes' estimates.
+
+    Parameters
+    ----------
+    fit : MaturityFit
+        From `fit_yearly_mortality`.
+    draws : int
+        How many refits, 2 or more.
+    seed : int
+        Of the draws.
+    goal : Goal, optional
+        Give the one that the fit used.
+
+    Returns
+    -------
+    ndarray, shape (draws, sexes)
+        In cm.
     """
     require_range("the number of draws", draws, 2, _MAX_DRAWS, whole=True)
     if fit.maturation.steepness is None:

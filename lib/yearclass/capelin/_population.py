@@ -22,8 +22,21 @@ _LONGEST_CAPELIN = 30.0
 
 @dataclass(frozen=True)
 class Survey:
-    """September surveys: `numbers` in billions by year, sex, age 2 to 5+ and length group, and
-    `weights` in g by year and length group. One sex is a pooled survey; two are females, males."""
+    """September surveys of capelin, by sex, age and length.
+
+    The ages are `AGES`, 2 to 5 and older. The length groups are half a centimetre wide, and
+    `LENGTHS` holds their middles, 5.25 to 20.75 cm.
+
+    Parameters
+    ----------
+    years : array of int, shape (years,)
+        In rising order.
+    numbers : ndarray, shape (years, sexes, 4, 32)
+        Billions by year, sex, age and length group. One sex is a pooled survey; two are females and
+        males.
+    weights : ndarray, shape (years, 32)
+        Grams a fish by year and length group.
+    """
 
     years: NDArray[np.int_]
     numbers: Array
@@ -37,7 +50,17 @@ class Survey:
         amounts("A survey's weights", self.weights, positive=True)
 
     def between(self, first: int, last: int) -> Survey:
-        """The surveys from one year to another, both included."""
+        """The surveys from one year to another.
+
+        Parameters
+        ----------
+        first, last : int
+            Both are included.
+
+        Returns
+        -------
+        Survey
+        """
         if not self.years[0] <= first <= last <= self.years[-1]:
             raise InputError(
                 f"The surveys run from {self.years[0]} to {self.years[-1]}, "
@@ -59,8 +82,17 @@ class Survey:
 
 @dataclass(frozen=True)
 class Catches:
-    """Catches from each survey to the next: `immature` in billions by year, age at the survey and
-    month from October; `mature` in million tonnes by year and month, October to March."""
+    """The catches from each survey to the next.
+
+    Parameters
+    ----------
+    years : array of int, shape (years,)
+        Of the survey that the catches follow.
+    immature : ndarray, shape (years, 4, 12)
+        Billions by year, age at the survey, and month from October.
+    mature : ndarray, shape (years, 6)
+        Million tonnes of maturing fish by year and month, October to March.
+    """
 
     years: NDArray[np.int_]
     immature: Array
@@ -76,7 +108,17 @@ class Catches:
                 raise InputError(f"The {name} catch needs the shape {shape}.")
 
     def following(self, years: ArrayLike) -> Catches:
-        """The catches after the surveys of these years."""
+        """The catches after some of the surveys.
+
+        Parameters
+        ----------
+        years : array of int
+            Years of surveys, all of which must be covered.
+
+        Returns
+        -------
+        Catches
+        """
         wanted = np.asarray(years)
         if not np.isin(wanted, self.years).all():
             raise InputError(
@@ -88,9 +130,25 @@ class Catches:
 
 @dataclass(frozen=True)
 class Maturation:
-    """Which fish will spawn: those above `length` cm (CAPELIN §2.2.1) or, given a `steepness`,
-    CAPSEX's logistic share. `length` is one number, or an array whose last axis is sex.
-    2-year-olds need `extra_at_two` cm more."""
+    """Which fish of the September survey will spawn next April.
+
+    In CAPELIN (§2.2.1) they are all those above a length. In CAPSEX the share at length l is 1 / (1
+    + exp(4 P₁ (P₂ − l))).
+
+    Parameters
+    ----------
+    length : float or array
+        The length at maturity P₂ in cm. An array's last axis is sex; any axes before it are trials.
+    steepness : float, optional
+        CAPSEX's P₁, the share's slope per cm at that length. With none, CAPELIN's sharp cut.
+    extra_at_two : float
+        The further cm that 2-year-olds need.
+
+    Examples
+    --------
+    >>> Maturation(13.8).share()[0, 0, 16:19].round(2)  # 13.25, 13.75 and 14.25 cm
+    array([0. , 0.4, 1. ])
+    """
 
     length: ArrayLike
     steepness: float | None = None
@@ -104,7 +162,13 @@ class Maturation:
             require_positive("steepness", self.steepness)
 
     def share(self) -> Array:
-        """The share maturing, by sex, age and length group."""
+        """The share of each kind of fish that matures.
+
+        Returns
+        -------
+        ndarray, shape (..., sexes, 4, 32)
+            From 0 to 1, by sex, age and length group.
+        """
         needed = np.atleast_1d(self.length)[..., None] + self.extra_at_two * (AGES == 2)
         beyond = LENGTHS - needed[..., None]
         if self.steepness is None:
@@ -112,7 +176,18 @@ class Maturation:
         return expit(4 * self.steepness * beyond)
 
     def split(self, numbers: Array) -> tuple[Array, Array]:
-        """The immature and the maturing fish."""
+        """Part a stock into the fish that will wait and those that will spawn.
+
+        Parameters
+        ----------
+        numbers : ndarray, shape (..., sexes, 4, 32)
+            Fish by sex, age and length group, in any unit.
+
+        Returns
+        -------
+        immature, maturing : ndarray
+            In the shape and unit of `numbers`.
+        """
         share = self.share()
         _require_sexes("the length at maturity", share, numbers)
         maturing = numbers * share
@@ -133,7 +208,18 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
 
 
 def mean_length(numbers: Array) -> Array:
-    """Mean length in cm, over a last axis of length groups; NaN where there are no fish."""
+    """The mean length of some fish.
+
+    Parameters
+    ----------
+    numbers : ndarray, shape (..., 32)
+        Fish by length group, in any unit.
+
+    Returns
+    -------
+    ndarray, shape (...)
+        In cm; NaN where there are no fish.
+    """
     return ratio(numbers @ LENGTHS, numbers.sum(axis=-1), np.nan)
 
 
@@ -144,8 +230,23 @@ def mean_weight(numbers: Array, weights: Array) -> Array:
 
 
 def grow(numbers: Array, increment: ArrayLike) -> Array:
-    """Move fish up the length groups by `increment` cm, which is one number or an array that ends
-    in the axis of sex (CAPELIN §2.2.3.1). The top group keeps all who reach it."""
+    """Move fish up the length groups (CAPELIN §2.2.3.1).
+
+    A group that lands across two groups is shared between them. The top group keeps all who reach
+    it.
+
+    Parameters
+    ----------
+    numbers : ndarray, shape (..., sexes, 4, 32)
+        Fish by sex, age and length group, in any unit.
+    increment : float or array
+        Growth in cm, 0 or more. An array's last axis is sex.
+
+    Returns
+    -------
+    ndarray
+        The same fish at their new lengths.
+    """
     steps = np.atleast_1d(amounts("growth", increment))[..., None, None] / GROUP_WIDTH
     _require_sexes("growth", steps, numbers)
     whole = np.floor(steps).astype(int)

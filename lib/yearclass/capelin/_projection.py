@@ -25,6 +25,7 @@ from yearclass.capelin._population import (
     grow,
     mean_weight,
     one_year_older,
+    ratio,
 )
 from yearclass.capelin._recruitment import RecruitLengths, Recruitment
 from yearclass.capelin._seasons import Spawning
@@ -35,9 +36,23 @@ MAX_RUN_YEARS = 5_000_000
 
 @dataclass(frozen=True)
 class Year:
-    """What nature does in one year of a projection, with a leading axis of runs where they differ:
-    monthly M, growth in cm by sex, next September's grams by length, the spawners' weight gain,
-    billions of recruits as a function of spawners, and winter predation."""
+    """What nature does in one year of a projection. A leading axis of runs lets them differ.
+
+    Parameters
+    ----------
+    mortality : float or array, shape (runs,)
+        Natural mortality M per month.
+    increment : float or array, shape (..., sexes)
+        Growth in cm.
+    weights : ndarray, shape (..., 32)
+        Next September's grams by length group.
+    weight_gain : float or array, shape (..., 4)
+        The spawners' weight in April over that in October.
+    recruits : callable
+        From million tonnes of spawners to billions of 2-year-olds.
+    predation : callable, optional
+        From `Predation.mortality`. It replaces the spawners' M from January.
+    """
 
     mortality: ArrayLike
     increment: ArrayLike
@@ -53,12 +68,22 @@ Nature = Callable[[int, Array, Array], Year]
 
 @dataclass(frozen=True)
 class Fishery:
-    """How a projection fishes. `autumn` and `winter` are monthly F, one or one a run, times the
-    `pattern` at ages 2 to 5. Autumn is October to December, or from August; winter is January to
-    March, on maturing fish only.
+    """How a projection fishes: by rates, by recorded catches or down to a target.
 
-    Instead, `catches` takes recorded catches, and `target` (million tonnes, by run and year) takes
-    in winter all that the spawning stock can spare.
+    Parameters
+    ----------
+    autumn : float or array, shape (runs,)
+        F per month in October to December, on all fish.
+    winter : float or array, shape (runs,)
+        F per month in January to March, on maturing fish only.
+    pattern : array, shape (4,)
+        Multiplies both rates at ages 2 to 5.
+    from_august : bool
+        Begin the autumn season in August.
+    catches : Catches, optional
+        Take these recorded catches, and nothing else.
+    target : float or array, shape (runs, years), optional
+        Take in winter all but this spawning stock, in million tonnes.
     """
 
     autumn: ArrayLike = 0.0
@@ -92,8 +117,19 @@ class Fishery:
 
 @dataclass(frozen=True)
 class Projection:
-    """By run and year after the start: `spawners` in April, `catch` since October and `biomass`
-    in September, in million tonnes; and September's `numbers` at age in billions."""
+    """A stock run on. The years begin with the one after the starting survey.
+
+    Parameters
+    ----------
+    spawners : ndarray, shape (runs, years)
+        Million tonnes on 1 April.
+    catch : ndarray, shape (runs, years)
+        Million tonnes from October to September.
+    biomass : ndarray, shape (runs, years)
+        Million tonnes in September.
+    numbers : ndarray, shape (runs, years, 4)
+        Billions at age in September.
+    """
 
     spawners: Array
     catch: Array
@@ -104,7 +140,24 @@ class Projection:
 def steady_nature(
     mortality: float, growth: Growth, weight_gain: ArrayLike, recruitment: Recruitment
 ) -> Nature:
-    """CAPELIN's nature (§5): the same every year, but for the effect of crowding on growth."""
+    """CAPELIN's nature (§5): the same every year, but for the effect of crowding on growth.
+
+    Parameters
+    ----------
+    mortality : float
+        Natural mortality M per month.
+    growth : Growth
+        In length and weight.
+    weight_gain : float or array, shape (4,)
+        The spawners' weight in April over that in October.
+    recruitment : Recruitment
+        Used without herring.
+
+    Returns
+    -------
+    callable
+        The `nature` that `project` takes.
+    """
     require_range("mortality", mortality, 0)
     amounts("weight_gain", weight_gain, positive=True)
 
@@ -128,10 +181,44 @@ def project(
     spawning_survival: float = 0.0,
     known_recruits: dict[int, float] | None = None,
 ) -> Projection:
-    """Run on from the last of the surveys.
+    """Run the stock on from the last of the surveys (CAPELIN §5; CAPSEX's long runs).
 
-    `unborn` is the billions of 2-year-olds in the next two surveys, whose parents have already
-    spawned. `known_recruits` overrides the billions of any year class.
+    Parameters
+    ----------
+    survey : Survey
+        Its last year is the start.
+    maturation : Maturation
+        Which fish spawn.
+    nature : callable
+        From `steady_nature` or `Processes.nature`. It turns the year's number, from 0, and the
+        September stock in million tonnes and in billions, into a `Year`.
+    fishery : Fishery
+        How the stock is fished.
+    years, runs : int
+        How far to go, and how many runs advance together.
+    unborn : array, shape (2,)
+        Billions of 2-year-olds in the next two surveys, whose parents have already spawned.
+    lengths : RecruitLengths
+        How long the recruits are.
+    spawning_survival : float
+        The share of the spawners that returns, 0 to 1.
+    known_recruits : dict, optional
+        Billions of 2-year-olds by year class, in place of the curve's.
+
+    Returns
+    -------
+    Projection
+
+    Examples
+    --------
+    >>> rule = Maturation(14.0)
+    >>> survey, _ = simulate_survey(rule, [0.05] * 3, growth=2.5, noise=0, seed=1)
+    >>> growth = Growth(2.5, Crowding(), 0.001, 3.5, Crowding())
+    >>> nature = steady_nature(0.05, growth, 1.2, Recruitment(400, 0.4))
+    >>> start = {"unborn": [200, 200], "lengths": recruit_lengths(survey)}
+    >>> ahead = project(survey, rule, nature, Fishery(target=0.5), years=20, **start)
+    >>> ahead.spawners[0, -2:].round(2)
+    array([0.5, 0.5])
     """
     require_range("years", years, 1, MAX_YEARS, whole=True)
     require_range("runs", runs, 1, MAX_RUN_YEARS // years, whole=True)
@@ -196,11 +283,17 @@ def _spawn(
         return season(fishing=fishing)
     in_winter = _seasons.winter_quota(np.ones((1, 1)))
     # ln(spawners) falls by the winter's total F, exactly so where predation does not saturate.
-    total = np.zeros(len(biomass))
-    for _ in range(3):
-        left = season(fishing=fishing + total[:, None, None] * in_winter).spawners
-        total = np.maximum(total + np.log(np.maximum(left, 1e-300) / target), 0)
-    return season(fishing=fishing + total[:, None, None] * in_winter)
+    # Where it does, the fall is steeper, and secant steps learn by how much.
+    total = step = excess = np.zeros(len(biomass))
+    for _ in range(6):
+        result = season(fishing=fishing + total[:, None, None] * in_winter)
+        before, excess = excess, np.log(np.maximum(result.spawners, 1e-300) / target)
+        slope = np.maximum(ratio((before - excess) * step, step**2), 1)
+        step = np.maximum(excess / slope, -total)
+        if np.abs(step).max() < 1e-3:
+            break
+        total = total + step
+    return result
 
 
 def _fish(

@@ -25,8 +25,27 @@ _WARM_UP = 4
 def simulate_survey(
     maturation: Maturation, mortality: ArrayLike, *, growth: ArrayLike, noise: float, seed: int
 ) -> tuple[Survey, Catches]:
-    """An invented, unfished stock, surveyed from year 1 with a lognormal error of sd `noise` at
-    each age and sex. It has a monthly M for each period, and `growth` in cm for each sex."""
+    """Simulate the surveys of an invented, unfished stock, from year 1.
+
+    Parameters
+    ----------
+    maturation : Maturation
+        The true one.
+    mortality : array, shape (periods,)
+        The true M per month. There is one more survey than periods.
+    growth : float or array, shape (2,)
+        In cm a year. Two values give a survey by sex.
+    noise : float
+        The sd of the logarithm of the survey's error at each age and sex.
+    seed : int
+        Of the recruits and the errors.
+
+    Returns
+    -------
+    survey : Survey
+    catches : Catches
+        All zero.
+    """
     random = seeded(seed)
     rates = np.pad(np.asarray(mortality, dtype=float), (_WARM_UP, 0), mode="mean")
     numbers, stocks = np.zeros((np.size(growth), len(AGES), len(LENGTHS))), []

@@ -10,6 +10,7 @@ import numpy as np
 from yearclass._checks import seeded
 from yearclass.biology import Array
 from yearclass.capelin._cod import CodResponse, Predation
+from yearclass.capelin._population import ratio
 from yearclass.capelin._projection import MAX_RUN_YEARS, Nature, Year
 from yearclass.capelin._recruitment import Recruitment
 from yearclass.errors import MAX_YEARS, require_choice, require_range
@@ -21,14 +22,32 @@ _EVENT_CHANCE = 2 / 18
 
 @dataclass(frozen=True)
 class Herring:
-    """Herring in the capelin's nursery: the observed `young` (0-group) indices, of which the
-    largest was an event, and the billions of `older` herring in the years after that event."""
+    """Herring in the capelin's nursery (CAPSEX Tables 6 and 7).
+
+    Parameters
+    ----------
+    young : ndarray, shape (years observed,)
+        The indices of 0-group herring, of which the largest was an event.
+    older : ndarray, shape (years after,)
+        Billions of older herring in the years after that event.
+    """
 
     young: Array
     older: Array
 
     def with_events(self, events: Array) -> tuple[Array, Array]:
-        """Both indices by year, given 1 in each year of an event. Other years have the mean."""
+        """Both indices for a given series of events. Other years have the mean of the quiet ones.
+
+        Parameters
+        ----------
+        events : ndarray, shape (..., years)
+            1 in each year of an event, and otherwise 0.
+
+        Returns
+        -------
+        young, older : ndarray, shape (..., years)
+            The 0-group index, and billions of older herring.
+        """
         quiet = np.delete(self.young, self.young.argmax()).mean()
         older = np.zeros(events.shape)
         for lag, billions in enumerate(self.older, start=1):
@@ -36,22 +55,68 @@ class Herring:
         return np.where(events > 0, self.young.max(), quiet), older
 
     def drawn(self, runs: int, years: int, *, seed: int) -> tuple[Array, Array]:
-        """Both indices by run and year: the young drawn from those observed, and events with a
-        chance of 2 in 18 a year."""
+        """Both indices at random: the young from those observed, and events in 2 years out of 18.
+
+        Parameters
+        ----------
+        runs, years : int
+            How many series, and how long.
+        seed : int
+            Of the draws.
+
+        Returns
+        -------
+        young, older : ndarray, shape (runs, years)
+            The 0-group index, and billions of older herring.
+        """
         random = seeded(seed)
         events = (random.random((runs, years)) < _EVENT_CHANCE).astype(float)
         return random.choice(self.young, (runs, years)), self.with_events(events)[1]
 
     def averaged(self, years: int) -> tuple[Array, Array]:
-        """Both indices at their long-run mean in every year."""
+        """Both indices at their long-run mean in every year.
+
+        Parameters
+        ----------
+        years : int
+            How many.
+
+        Returns
+        -------
+        young, older : ndarray, shape (years,)
+            The 0-group index, and billions of older herring.
+        """
         return np.full(years, self.young.mean()), np.full(years, self.older.sum() * _EVENT_CHANCE)
 
 
 @dataclass(frozen=True)
 class Processes:
-    """What CAPSEX draws from, a row for each year observed: monthly `mortality`; `growth` in cm by
-    sex, with the `weights` at length that ended the same year; `weight_gain` by age; `overlap`.
-    `cod` gives temperature effect × appetite, and `scatter` is the recruits' residual sd."""
+    """What CAPSEX's long runs draw from. Each array has a row for each year observed.
+
+    Parameters
+    ----------
+    mortality : ndarray, shape (rows,)
+        M per month (Table 3).
+    growth : ndarray, shape (rows, sexes)
+        In cm a year (Table 3).
+    weights : ndarray, shape (rows, 32)
+        Grams by length group at the end of the same years as `growth`.
+    weight_gain : ndarray, shape (rows, 4)
+        The spawners' weight in April over that in October (Table 4).
+    overlap : ndarray, shape (rows,)
+        Of cod and capelin (Table 5).
+    cod : CodResponse
+        The temperature effect times the appetite. Cod recruits are 200 to 600 million a year.
+    predation : Predation
+        Turns that pressure into the spawners' mortality.
+    recruitment : Recruitment
+        One curve, or one for each run.
+    scatter : float
+        Random recruitment adds a uniform term within this many billions either way.
+    proportional_noise : bool
+        Shrink that term by the expected recruits over their maximum, so that no spawners give no
+        recruits. The paper's term, the default, can give recruits from none.
+    """
 
     mortality: Array
     growth: Array
@@ -62,6 +127,7 @@ class Processes:
     predation: Predation
     recruitment: Recruitment
     scatter: float
+    proportional_noise: bool = False
 
     def nature(
         self,
@@ -71,8 +137,27 @@ class Processes:
         runs: int = 1,
         seed: int,
     ) -> Nature:
-        """Nature for `project`, over the years that `herring` covers, with the `random` ones among
-        `PROCESSES` drawn. Each has its own stream, so adding one leaves the others' draws alone."""
+        """Nature for `project`, with some processes drawn at random and the others at their mean.
+
+        Each process has its own stream of draws, so adding one leaves the others' alone.
+
+        Parameters
+        ----------
+        herring : pair of ndarrays, shape (years,) or (runs, years)
+            From a method of `Herring`. It sets how many years are covered.
+        random : collection of str
+            Those of `PROCESSES` to draw: "mortality", "growth", "weight gain", "overlap", "cod
+            recruitment" and "recruitment".
+        runs : int
+            As for `project`.
+        seed : int
+            Of the draws.
+
+        Returns
+        -------
+        callable
+            The `nature` that `project` takes.
+        """
         years = herring[0].shape[-1]
         require_range("years", years, 1, MAX_YEARS)
         require_range("runs", runs, 1, MAX_RUN_YEARS // years, whole=True)
@@ -98,7 +183,8 @@ class Processes:
 
             def recruits(spawners: Array) -> Array:
                 expected = self.recruitment.recruits(spawners, *(h[..., step] for h in herring))
-                return np.maximum(expected + noise[:, step], 0)
+                size = ratio(expected, self.recruitment.maximum) if self.proportional_noise else 1.0
+                return np.maximum(expected + size * noise[:, step], 0)
 
             return Year(
                 mortality=pick("mortality", self.mortality),

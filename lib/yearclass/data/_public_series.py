@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from yearclass.data import originals
@@ -36,3 +37,26 @@ def ices_summary(stock: str) -> pd.DataFrame:
     table = table[table["fishstock"] == stock].astype({"Year": int}).set_index("Year")
     columns = ["recruitment", "low_SSB", "SSB", "high_SSB", "catches", "landings", "F"]
     return table[columns].astype(float).rename_axis("year")
+
+
+def capelin_in_stomachs() -> pd.Series:
+    """Million tonnes of capelin eaten by immature cod of 3 to 10 in January to March, 1984-2010.
+
+    The file states no unit, and we take kg a cod for the three months. Cod in the Svalbard zone are
+    far from the spawners' route, and are left out.
+    """
+    file = originals.path("IMRpelagic/bifrost/data/consumptionData.rda")
+    # Imported here, since it brings xarray and only the originals need it.
+    import rdata
+
+    tables, years = rdata.read_rda(file)["consumptionData"], np.arange(1984, 2011)
+    kg, svalbard = (np.asarray(tables[name])[: len(years), 2:] for name in ("Cco", "SV"))
+    thousands, mature = (arctic_cod(name).loc[years, 3:10] for name in ("natage", "maturity"))
+    return (thousands / 1e6 * (1 - mature) * (1 - svalbard) * kg).sum(axis=1)
+
+
+def working_group_spawners() -> pd.Series:
+    """Million tonnes of spawning capelin in 1973-96, as ICES's working group had it in 1994-95."""
+    file = originals.path("cfree14/sst_recruitment/data/ramsr_web/ramsr_stock_recruit_data.csv")
+    table = pd.read_csv(file, usecols=["stockid", "year", "ssb"])
+    return table[table["stockid"] == "CAPENOR"].set_index("year")["ssb"].dropna() / 1000

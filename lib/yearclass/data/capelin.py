@@ -9,9 +9,9 @@ from yearclass.biology import Array
 from yearclass.capelin import AGES, LENGTHS, Catches, Survey
 from yearclass.data import _length_curves, derived, originals
 from yearclass.data._public_series import ices_summary
-from yearclass.errors import require_range
+from yearclass.errors import InputError, require_range
 
-__all__ = ["autumn_catch", "catches", "survey"]
+__all__ = ["autumn_catch", "catches", "survey", "survey_with"]
 
 _FOLDER = "IMRpelagic/bifrost/inst/extdata"
 _YEARS = np.arange(1972, 2020)
@@ -41,8 +41,8 @@ def survey() -> Survey:
 
     Examples
     --------
-    >>> survey().between(1975, 1976).biomass.round(1)
-    array([7.2, 5.7])
+    >>> survey().between(1974, 1975).biomass.round(1)
+    array([4.7, 7.2])
     """
     if originals.in_use():
         numbers, weights = _original_survey()
@@ -53,6 +53,34 @@ def survey() -> Survey:
     for year, age, billions, *shape in _survey_shapes().itertuples(index=False):
         numbers[year - _YEARS[0], 0, age - AGES[0]] = billions * _length_curves.shares(*shape)
     return Survey(_YEARS, numbers, _fitted_weights())
+
+
+def survey_with(own: Survey) -> Survey:
+    """The surveys of 1972 to 2019, with your own in place of ours in the years that it covers.
+
+    Where yours is by sex, the other years count half of our fish as each sex.
+
+    Parameters
+    ----------
+    own : Survey
+        Barents Sea surveys, pooled or by sex. Years outside 1972 to 2019 are left out, since we
+        have no catches for them.
+
+    Returns
+    -------
+    Survey
+        All 48 years, with as many sexes as `own` has.
+    """
+    ours, sexes, kept = survey(), own.numbers.shape[1], np.isin(own.years, _YEARS)
+    if kept.sum() < 3 or np.any(np.diff(own.years) != 1):
+        raise InputError(
+            f"The survey needs a year column with three or more successive years within "
+            f"{_YEARS[0]} to {_YEARS[-1]}, for which we have the catches."
+        )
+    numbers, weights = np.repeat(ours.numbers / sexes, sexes, axis=1), ours.weights.copy()
+    rows = own.years[kept] - _YEARS[0]
+    numbers[rows], weights[rows] = own.numbers[kept], own.weights[kept]
+    return Survey(_YEARS, numbers, weights)
 
 
 def catches(autumn_share: float = 0.3) -> Catches:

@@ -1,90 +1,290 @@
-"""The capelin figures that are more than lines."""
+"""The figures of the capelin models. Each legend stands above its panels, off the data."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from yearclass.biology import Array
 from yearclass.capelin import Recruitment
 from yearclass.plots import charts, style
 
+__all__ = [
+    "baseline",
+    "bootstrap",
+    "lines",
+    "runs",
+    "stock_and_recruits",
+    "strength_and_length",
+    "winter",
+    "yield_curves",
+]
+
 _SPAWNERS = "Spawning stock (million tonnes)"
+_DASHES = ("-", "--", "-.", ":")
 
 
-def stock_and_recruits(history: pd.DataFrame, curves: Mapping[str, Recruitment]) -> Figure:
-    """Each year class's `recruits` against its `spawners`, with curves for no herring."""
-    figure, axes = style.panels()
-    stock = pd.Index(np.linspace(0, 1.15 * max(history["spawners"].max(), 1), 300), name=_SPAWNERS)
+def lines(
+    tables: pd.DataFrame | Mapping[str, pd.DataFrame],
+    unit: str | list[str],
+    *,
+    points: Collection[str] = (),
+    log: bool = False,
+    columns: int = 2,
+) -> Figure:
+    """Panels of lines that break at a missing value, under one legend.
+
+    Parameters
+    ----------
+    tables : DataFrame, or dict of them by title
+        Each column is drawn against the index. A name keeps its colour in every panel.
+    unit : str or list of str
+        The label of the y axis, for all panels or for each.
+    points : collection of str
+        The columns to draw as black points: the first filled, and any others hollow.
+    log : bool
+        Use a logarithmic y axis.
+    columns : int
+        Panels in a row.
+
+    Returns
+    -------
+    Figure
+    """
+    titled = {"": tables} if isinstance(tables, pd.DataFrame) else tables
+    units = [unit] * len(titled) if isinstance(unit, str) else unit
+    names = list(dict.fromkeys(n for table in titled.values() for n in table if n not in points))
+    figure, panels = charts.grid(len(titled), columns)
+    for axes, (title, table), label in zip(panels, titled.items(), units, strict=True):
+        for name, values in table.items():
+            if name in points:
+                face = "none" if list(points).index(name) else style.OBSERVED
+                axes.plot(values, "o", color=style.OBSERVED, mfc=face, label=name)
+                continue
+            place = names.index(name)
+            colour = style.COLOURS[place % len(style.COLOURS)]
+            axes.plot(values, color=colour, ls=_DASHES[place % len(_DASHES)], label=name)
+            # A value between two gaps has no line to show it.
+            alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
+            axes.plot(values[alone], ".", color=colour)
+        if pd.api.types.is_integer_dtype(table.index):
+            style.whole_years(axes)
+        across = str(table.index.name or "year")
+        axes.set(title=title, xlabel=across[0].upper() + across[1:], ylabel=label)
+        if log:
+            _logarithmic(axes)
+        elif (table < 0).any(axis=None):
+            axes.axhline(0, color=style.GREY, lw=0.6)
+        else:
+            axes.set_ylim(0, 1.08 * np.nanmax(table.to_numpy(float), initial=1e-12))
+    if any(table.shape[1] > 1 for table in titled.values()):
+        _legend_above(figure)
+    return figure
+
+
+def stock_and_recruits(
+    history: pd.DataFrame,
+    curves: Mapping[str, Recruitment],
+    *,
+    interval: tuple[Recruitment, Recruitment] | None = None,
+) -> Figure:
+    """Recruits against their parents, with curves for no herring (CAPELIN Figure 1).
+
+    Parameters
+    ----------
+    history : DataFrame
+        `spawners` in million tonnes and `recruits` in billions, by year class.
+    curves : dict of Recruitment
+        By their names in the legend.
+    interval : pair of Recruitment, optional
+        From `capelin.half_value_interval`, drawn as thin lines.
+
+    Returns
+    -------
+    Figure
+    """
+    figure, axes = style.panels(height=4)
+    stock = pd.Index(np.linspace(0, 1.1 * max(history["spawners"].max(), 1), 300), name=_SPAWNERS)
     table = pd.DataFrame({name: curve.recruits(stock) for name, curve in curves.items()}, stock)
     charts.draw_lines(axes, table, "2-year-olds (billions)")
+    for curve in interval or ():
+        ends = "ends of our interval"
+        axes.plot(stock, curve.recruits(stock), color=style.OURS, lw=0.7, alpha=0.5, label=ends)
     _labelled_points(axes, history["spawners"], history["recruits"], style.OBSERVED, "year classes")
-    axes.set_ylim(bottom=0)
-    axes.legend(loc="lower right")
-    return figure
+    axes.set(xlim=0, ylim=0)
+    return _legend_above(figure, 3)
 
 
 def strength_and_length(classes: pd.DataFrame) -> Figure:
-    """Mean `length` against `recruits`, coloured by `cluster`."""
+    """The mean length of 2-year-olds against their number (CAPELIN Figure 3).
+
+    Parameters
+    ----------
+    classes : DataFrame
+        By year class: `recruits` in billions, `length` in cm, and the centre of its `cluster` in
+        billions.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = style.panels()
     for colour, (centre, members) in zip(style.COLOURS, classes.groupby("cluster"), strict=False):
-        _labelled_points(axes, members["recruits"], members["length"], colour, f"near {centre:g}")
+        name = f"pooled at {centre:g} billion"
+        _labelled_points(axes, members["recruits"], members["length"], colour, name)
         axes.axvline(centre, color=colour, lw=0.8, ls=":")
     axes.set(xlabel="2-year-olds (billions)", ylabel="Mean length (cm)")
     axes.margins(0.1)
-    axes.legend(title="Cluster", loc="lower left")
-    return figure
+    return _legend_above(figure)
 
 
 def yield_curves(curves: Mapping[str, pd.DataFrame], printed: Mapping[str, float]) -> Figure:
-    """Sustainable `catch` against `spawners` for each season, with the printed maxima."""
-    figure, axes = style.panels()
-    for (season, curve), colour, dash in zip(
-        curves.items(), style.COLOURS, ("-", "--"), strict=False
-    ):
+    """Sustainable catch against the spawning stock (CAPELIN Figure 4).
+
+    Parameters
+    ----------
+    curves : dict of DataFrame
+        By season: `spawners` and `catch` in million tonnes, a row for each level of fishing.
+    printed : dict of float
+        By season: the paper's MSY in million tonnes.
+
+    Returns
+    -------
+    Figure
+    """
+    figure, axes = style.panels(height=4)
+    for (season, curve), colour, dash in zip(curves.items(), style.COLOURS, _DASHES, strict=False):
         axes.plot(curve["spawners"], curve["catch"], dash, color=colour, label=f"{season} only")
         axes.axhline(printed[season], color=colour, lw=0.8, ls=":", label=f"printed MSY, {season}")
     axes.set(xlabel=_SPAWNERS, ylabel="Catch (million tonnes a year)", xlim=0, ylim=0)
-    axes.legend(loc="lower center", ncols=2)
-    return figure
+    return _legend_above(figure, 2)
 
 
 def bootstrap(pooled: Array, printed: float) -> Figure:
-    """The bootstrap's lengths at maturity, beside the printed mean of the sexes."""
+    """A histogram of the bootstrap's lengths at maturity (CAPSEX Table 2).
+
+    Parameters
+    ----------
+    pooled : ndarray, shape (draws,)
+        In cm, for both sexes together.
+    printed : float
+        The printed mean of the sexes, in cm.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = style.panels(height=3)
     axes.hist(pooled, bins=20, color=style.OURS, label="our draws")
     axes.axvline(printed, color=style.PRINTED, ls="--", label="printed mean of the sexes")
     axes.set(xlabel="Length at maturity (cm)", ylabel="Draws")
-    axes.legend()
-    return figure
+    return _legend_above(figure)
 
 
-def runs(years: Array, spawners: Mapping[str, Array], baseline: Array) -> Figure:
-    """A panel of runs for each title, over the baseline."""
+def baseline(years: Array, spawners: Array, events: Collection[int]) -> Figure:
+    """One run of the spawning stock, with its herring events marked (CAPSEX Figure 4).
+
+    Parameters
+    ----------
+    years : ndarray, shape (years,)
+        Calendar years.
+    spawners : ndarray, shape (years,)
+        Million tonnes.
+    events : collection of int
+        The calendar years of the events.
+
+    Returns
+    -------
+    Figure
+    """
+    figure, axes = style.panels()
+    axes.plot(years, spawners, color=style.OURS, label="spawning stock")
+    _mark_events(axes, events)
+    axes.set(xlabel="Year", ylabel=_SPAWNERS, ylim=0)
+    return _legend_above(figure)
+
+
+def runs(
+    years: Array, spawners: Mapping[str, Array], baseline: Array, *, events: Collection[int] = ()
+) -> Figure:
+    """Panels of random runs over the baseline (CAPSEX Figures 5 to 10).
+
+    Parameters
+    ----------
+    years : ndarray, shape (years,)
+        Calendar years.
+    spawners : dict of ndarray, shape (runs, years)
+        Million tonnes, by the panel's title. The first 30 runs are drawn.
+    baseline : ndarray, shape (years,)
+        Million tonnes, with nothing random.
+    events : collection of int
+        The calendar years of herring events, to be marked.
+
+    Returns
+    -------
+    Figure
+    """
     figure, panels = charts.grid(len(spawners), sharex=True, sharey=True)
     for axes, (title, each) in zip(panels, spawners.items(), strict=True):
-        axes.plot(years, each[:30].T, color=style.OURS, lw=0.6, alpha=0.4)
+        axes.plot(years, each[:30].T, color=style.OURS, lw=0.6, alpha=0.4, label="one random run")
         axes.plot(years, baseline, color=style.BLACK, label="baseline")
+        _mark_events(axes, events)
         axes.set_title(title)
     panels[0].set_ylim(bottom=0)
-    panels[0].legend()
     figure.supxlabel("Year", size=9)
     figure.supylabel(_SPAWNERS, size=9)
-    return figure
+    return _legend_above(figure)
 
 
 def winter(percentiles: Mapping[str, Array], limit: float) -> Figure:
-    """Fan charts of the maturing stock from October to April, in thousand tonnes."""
+    """Fan charts of the maturing stock from October to April.
+
+    Parameters
+    ----------
+    percentiles : dict of ndarray, shape (5, 7)
+        Thousand tonnes on the first of each month, as from `charts.bands`, by the panel's title.
+    limit : float
+        The least spawning stock wanted, in thousand tonnes.
+
+    Returns
+    -------
+    Figure
+    """
     unit = "Maturing stock (thousand tonnes)"
     figure = charts.fans(np.arange(7), percentiles, unit, level=limit, level_name="limit")
     for axes in figure.axes:
         axes.set_xticks(range(7), ["Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr"])
         axes.set_xlabel("First of the month")
+    return _legend_above(figure)
+
+
+def _legend_above(figure: Figure, columns: int = 4) -> Figure:
+    """One legend for all panels, with each name once."""
+    named = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        named |= dict(zip(labels, handles, strict=True))
+        if legend := axes.get_legend():
+            legend.remove()
+    figure.legend(named.values(), named, loc="outside upper center", ncols=columns)
     return figure
+
+
+def _logarithmic(axes: Axes) -> None:
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _mark_events(axes: Axes, events: Collection[int]) -> None:
+    for year in events:
+        axes.axvline(year, color=style.ORANGE, lw=1.2, ls="--", label="herring event")
 
 
 def _labelled_points(axes: Axes, x: pd.Series, y: pd.Series, colour: str, name: str) -> None:
