@@ -20,7 +20,7 @@ gate: str = ""  # the run waits until this path exists
 """
 BODY = """\
 import json, os, pathlib, time
-from yearclass import InputError
+class InputError(ValueError): pass  # spares each kernel the import of the library
 out = pathlib.Path(os.environ["YEARCLASS_OUT"], "results")
 out.mkdir(parents=True)
 (out / f"toy_{shape}.csv").write_text("x")

@@ -12,7 +12,7 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from yearclass import __version__, notebook
+from yearclass import __version__, _files, notebook
 from yearclass.text import markdown_text
 
 __all__ = ["Report"]
@@ -50,32 +50,74 @@ th, td { border-bottom: 1px solid #ddd; padding: 3px 10px; text-align: left; ver
 
 @dataclass
 class Report:
-    """Shows things in a notebook, and gathers them for `results/NOTEBOOK_report.html`."""
+    """Shows things in a notebook, and gathers them for `results/NOTEBOOK_report.html`.
+
+    Parameters
+    ----------
+    run : Run
+        From `notebook.start`.
+    title : str
+        The page's title, in plain text.
+    """
 
     run: notebook.Run
     title: str
     _parts: list[tuple[str, str, str]] = field(default_factory=list)
 
     def section(self, heading: str, explanation: str = "") -> None:
-        """Begin a section, with plain text under its heading."""
+        """Begin a section.
+
+        Parameters
+        ----------
+        heading : str
+            Its heading.
+        explanation : str
+            Plain text to stand under the heading.
+        """
         notebook.say(f"## {heading}")
         self._parts.append(("heading", heading, ""))
         if explanation:
             self.text(explanation)
 
     def text(self, text: str, *, warning: bool = False) -> None:
-        """A paragraph of plain text, which may come from a user."""
+        """Add a paragraph.
+
+        Parameters
+        ----------
+        text : str
+            Plain text, shown as typed, so it may come from a user.
+        warning : bool
+            Whether to make it stand out.
+        """
         notebook.say(("**{}**" if warning else "{}").format(markdown_text(text)))
         self._parts.append(("warning" if warning else "text", text, ""))
 
     def table(self, table: pd.DataFrame, digits: int = 3) -> None:
-        """A table, to so many significant digits."""
+        """Add a table.
+
+        Parameters
+        ----------
+        table : DataFrame
+            Shown whole, as `notebook.show` shows it.
+        digits : int
+            Significant digits.
+        """
         self._parts.append(("table", notebook._display_table(table, digits, None), ""))
 
     def figure(self, figure: Figure, name: str, description: str) -> None:
-        """A figure, which is saved as `Run.figure` saves it."""
+        """Add a figure, which is also saved as `Run.figure` saves it.
+
+        Parameters
+        ----------
+        figure : matplotlib Figure
+            What to show.
+        name : str
+            The end of its file's name.
+        description : str
+            The caption, in plain text.
+        """
         self.run.figure(figure, name, description)
-        picture = self.run._figure_path(name).read_bytes()
+        picture = self.run._progress.files[self.run._figure_place(name)]
         self._parts.append(("figure", description, base64.b64encode(picture).decode()))
 
     def provenance(self, inputs: Iterable[str | Path]) -> None:
@@ -84,9 +126,13 @@ class Report:
         Parameters
         ----------
         inputs : iterable of paths
-            The files that were read. Empty where the run used data that come with yearclass.
+            The files that were read, or their folders. Empty where the run used data that come
+            with yearclass.
         """
-        sums = [(p.name, hashlib.sha256(p.read_bytes()).hexdigest()) for p in map(Path, inputs)]
+        files: list[tuple[str, Path]] = []
+        for path in map(Path, inputs):
+            files += _files.inputs_in(path).items() if path.is_dir() else [(path.name, path)]
+        sums = [(name, hashlib.sha256(file.read_bytes()).hexdigest()) for name, file in files]
         source = "these files" if sums else "the data that come with it"
         self.section("Version and inputs", f"Computed by yearclass {__version__} from {source}.")
         if sums:

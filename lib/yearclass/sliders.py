@@ -12,6 +12,7 @@ from typing import Any
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
+from yearclass import _kernel
 from yearclass._locations import SLIDERS_VARIABLE
 from yearclass.errors import InputError
 from yearclass.notebook import png
@@ -24,11 +25,19 @@ Control = tuple[float, float, float] | list[Any]
 def explore(draw: Callable[..., Figure], **controls: Control) -> None:
     """Redraw a figure as its controls move.
 
-    A control is (lowest, highest, step) for a slider, or a list for a menu. Each starts at the
-    default of the same argument of `draw`.
+    A batch run, such as papermill's, gets a line of text in their place.
+
+    Parameters
+    ----------
+    draw : function
+        Takes each control's value by keyword, and returns a Matplotlib figure.
+    **controls : tuple or list
+        (lowest, highest, step) for a slider, or a list for a menu. Each starts at the default of
+        the same argument of `draw`.
     """
-    mode = os.environ.get(SLIDERS_VARIABLE, "live")
-    if mode == "live":
+    mode = os.environ.get(SLIDERS_VARIABLE) or ("live" if _kernel.is_present() else "off")
+    # A live widget can leave a batch run waiting for ever on a message that never comes.
+    if mode == "live" and (_kernel.is_attended() or not _kernel.is_present()):
         display(_panel(draw, controls))
         return
     if mode == "test":

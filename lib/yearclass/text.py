@@ -13,7 +13,25 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def significant(value: float, digits: int = 3) -> str:
-    """A number to so many significant digits, with an exponent only where it is extreme."""
+    """A number to so many significant digits, with an exponent only where it is extreme.
+
+    Parameters
+    ----------
+    value : float
+        The number. NaN gives a dash.
+    digits : int
+        Significant digits.
+
+    Returns
+    -------
+    str
+        With any zeros that count.
+
+    Examples
+    --------
+    >>> significant(0.19996), significant(12345)
+    ('0.200', '12300')
+    """
     if math.isnan(value):
         return "–"
     if value == 0 or math.isinf(value):
@@ -26,7 +44,18 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def markdown_text(text: str) -> str:
-    """Text that Markdown shows as typed: no tags, links, emphasis or mathematics."""
+    """Text that Markdown shows as typed: no tags, links, emphasis or mathematics.
+
+    Parameters
+    ----------
+    text : str
+        Any text, such as a stock's name from a user's file.
+
+    Returns
+    -------
+    str
+        On one line, with its special characters escaped.
+    """
     flat = " ".join(text.split())
     escaped = re.sub(r"[&<>\\`*_\[\]|#~!]", lambda found: f"&#{ord(found[0])};", flat)
     # MathJax runs after the Markdown, and pairs dollar signs unless an element parts them.
@@ -34,18 +63,56 @@ def markdown_text(text: str) -> str:
 
 
 def plot_text(text: str) -> str:
-    """Text that Matplotlib draws as typed: not as mathematics, nor hidden from a legend."""
+    """Text that Matplotlib draws as typed: not as mathematics, nor hidden from a legend.
+
+    Parameters
+    ----------
+    text : str
+        Any text, such as a stock's name from a user's file.
+
+    Returns
+    -------
+    str
+        On one line, for a title or a label.
+    """
     flat = " ".join(text.split()).replace("$", r"\$")
     return f" {flat}" if flat.startswith("_") else flat
 
 
 def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet shows and does not run: a formula gets a leading apostrophe."""
+    """Text that a spreadsheet shows and does not run: a formula gets a leading apostrophe.
+
+    Parameters
+    ----------
+    text : str
+        Any text, such as a stock's name from a user's file.
+
+    Returns
+    -------
+    str
+        For one cell of a CSV file.
+    """
     risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
     return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
 
 
 def file_name(text: str) -> str:
-    """A short name that is one harmless path component on every system."""
+    """A short name that is one harmless path component on every system.
+
+    Parameters
+    ----------
+    text : str
+        Any text, such as a stock's name from a user's file.
+
+    Returns
+    -------
+    str
+        Letters, digits, hyphens and underscores, cut after 50.
+
+    Examples
+    --------
+    >>> file_name("Cod 5.b/Faroe")
+    'Cod_5_b_Faroe'
+    """
     name = re.sub(r"[^\w-]+", "_", unicodedata.normalize("NFC", text)).strip("_-")[:50]
     return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name or "unnamed"

@@ -9,7 +9,6 @@ import pytest
 from yearclass import scoreboard
 from yearclass._locations import ROOT
 from yearclass.runner import catalogue
-from yearclass.runner.execute import written_by
 
 NOTEBOOKS = catalogue.notebooks()
 PAPERS = ["herring", "groundfish", "capelin", "capsex", "halibut"]
@@ -42,7 +41,7 @@ def test_every_parameter_has_a_meaning_and_every_number_a_range(name):
 
 def test_the_stored_figures_and_results_are_those_that_the_notebooks_write():
     stored = [*(ROOT / "figures").iterdir(), *(ROOT / "results").iterdir()]
-    written = {place for notebook in NOTEBOOKS.values() for place in written_by(notebook, ROOT)}
+    written = {place for notebook in NOTEBOOKS.values() for place in notebook.usual_files[:-1]}
     assert {path.relative_to(ROOT).as_posix() for path in stored} == written
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from runner_support import snapshot
 from yearclass._locations import ROOT
-from yearclass.runner import catalogue
+from yearclass.runner import catalogue, kernels
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,8 @@ from yearclass.runner import catalogue
         ("--originals .", "cap.dat is missing"),
         ("--jobs 2", "--jobs goes with --sweep"),
         ("--update -p draws 2", "-p does not go with --update"),
+        ("--no-solutions", "--no-solutions goes with --copy"),
+        ("--cell-seconds 0", "--cell-seconds must be at least 1"),
         ("--sweep a.csv", "--sweep runs one notebook"),
     ],
 )
@@ -91,6 +93,7 @@ def test_a_crash_is_one_line_and_a_later_run_clears_only_what_it_outdates(comman
     assert Path("out/failed/toy.ipynb").exists()
     assert command("-p", "shape", "steep")[0] == 0
     assert sorted(snapshot(Path("out"))) == [
+        ".yearclass/toy.json",
         "notebooks/01_toy.ipynb",
         "results/toy.json",
         "results/toy_mine.csv",
@@ -98,8 +101,9 @@ def test_a_crash_is_one_line_and_a_later_run_clears_only_what_it_outdates(comman
     ]
 
 
-def test_copy_keeps_a_students_edits(command):
-    assert command("--copy", "course")[0] == 0
-    Path("course/01_toy.ipynb").write_text("edited")
-    assert "Kept your own 01_toy.ipynb" in command("--copy", "course")[1]
-    assert Path("course/01_toy.ipynb").read_text() == "edited"
+def test_a_cell_that_hangs_is_stopped_at_the_time_limit(command, monkeypatch):
+    monkeypatch.setattr(kernels.AsyncKernelManager.shutdown_wait_time, "default_value", 0.2)
+    status, output = command("-p", "gate", "never", "--cell-seconds", "1")
+    assert status == 1
+    assert "stopped at the time limit of 1 s" in output
+    assert not Path("out").exists()

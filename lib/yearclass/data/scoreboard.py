@@ -10,11 +10,25 @@ import pandas as pd
 from yearclass import scoreboard
 from yearclass._locations import ROOT, earlier_folder
 
+__all__ = ["collect"]
+
 
 def collect(papers: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """All rows, and for each paper where its rows come from.
 
     A paper that has not been run into the output folder takes the rows stored with yearclass.
+
+    Parameters
+    ----------
+    papers : list of str
+        The names of their notebooks, such as "herring".
+
+    Returns
+    -------
+    rows : DataFrame
+        One for each printed result, with the columns of `results/scoreboard.csv`.
+    origins : DataFrame
+        By paper: the folder that its rows come from, its data route and its changed parameters.
     """
     rows, origins = [], {}
     for paper in papers:

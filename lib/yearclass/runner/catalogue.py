@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from yearclass import _locations, _parameters
 from yearclass._locations import ROOT
+from yearclass._parameters import Parameter
 from yearclass.errors import InputError, nearest
-from yearclass.runner.parameters import Parameter, declared
 
 FOLDER = ROOT / "notebooks"
 
@@ -25,11 +25,21 @@ class Notebook:
 
     @property
     def name(self) -> str:
-        return re.sub(r"^\d+_", "", Path(self.place).stem)
+        return _locations.notebook_name(Path(self.place))
 
     @property
     def in_default_run(self) -> bool:
-        return "/" not in self.place
+        return "/" not in self.place and not self.place.startswith("00_")
+
+    @property
+    def is_paper(self) -> bool:
+        return self.in_default_run and self.name != "scoreboard"
+
+    @cached_property
+    def usual_files(self) -> list[str]:
+        """What a run with the defaults writes, by place in the output folder."""
+        listed = json.loads(self.text)["metadata"].get("yearclass", {}).get("files", [])
+        return [*listed, f"notebooks/{self.place}"]
 
     @property
     def title(self) -> str:
@@ -37,8 +47,13 @@ class Notebook:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        tagged = [c for c in self._cells if "parameters" in c["metadata"].get("tags", [])]
-        return declared("".join(tagged[0]["source"])) if tagged else {}
+        return _parameters.of_cells(self._cells)
+
+    def inputs(self, values: dict[str, Any]) -> list[Path]:
+        """The files and folders that these values name."""
+        return [
+            Path(p) for name, value in values.items() for p in self.parameters[name].paths(value)
+        ]
 
     @property
     def _cells(self) -> list[dict[str, Any]]:
@@ -46,8 +61,8 @@ class Notebook:
 
 
 def notebooks() -> dict[str, Notebook]:
-    """Every notebook by name: the papers in order, the scoreboard, then those for own data."""
-    files = [*sorted(FOLDER.glob("*.ipynb")), *sorted(FOLDER.glob("apply/*.ipynb"))]
+    """Every notebook by name: the lesson, the papers, the scoreboard, then those for own data."""
+    files = _locations.notebook_files(FOLDER).values()
     found = [Notebook(f.relative_to(FOLDER).as_posix(), f.read_text("utf-8")) for f in files]
     return {notebook.name: notebook for notebook in found}
 
@@ -68,10 +83,7 @@ def select(names: list[str]) -> list[Notebook]:
 def require_parameter(name: str, chosen: list[Notebook]) -> None:
     """Refuse a parameter that none of these notebooks has."""
     known = [parameter for notebook in chosen for parameter in notebook.parameters]
-    if name not in known:
-        hint = f" Did you mean {nearest(name, known)!r}?" if known else ""
-        where = ", ".join(notebook.name for notebook in chosen)
-        raise InputError(f"{where}: there is no parameter {name!r}.{hint} --list shows them all.")
+    _parameters.require_known(name, known, ", ".join(n.name for n in chosen), "--list")
 
 
 def checked_values(notebook: Notebook, texts: dict[str, str]) -> dict[str, Any]:
@@ -80,8 +92,7 @@ def checked_values(notebook: Notebook, texts: dict[str, str]) -> dict[str, Any]:
     for name, parameter in notebook.parameters.items():
         if name in texts:
             try:
-                values[name] = parameter.parse(texts[name])
-                parameter.require_paths(values[name])
+                values[name] = parameter.checked(texts[name])
             except InputError as error:
                 raise InputError(f"{notebook.name}: {error}") from None
     return values

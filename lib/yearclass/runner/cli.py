@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from yearclass._locations import INSTALLED, ROOT
 from yearclass.data import originals
-from yearclass.errors import InputError, nearest, require_range
+from yearclass.errors import CELL_SECONDS, InputError, nearest, require_range
 from yearclass.runner import catalogue
 
 _MAX_JOBS = 256
@@ -45,6 +45,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="use the original data files, from DIR or downloaded",
     )
+    add(
+        "--cell-seconds",
+        type=int,
+        metavar="N",
+        help=f"the time limit for each cell of a notebook (default: {CELL_SECONDS})",
+    )
+    add("--no-solutions", action="store_true", help="leave the exercises' solutions out of --copy")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--list", action="store_true", help="show the notebooks and their parameters")
     add("--lab", action="store_true", help="open the notebooks in JupyterLab")
@@ -105,7 +112,7 @@ def _take_parameters(arguments: list[str]) -> tuple[list[str], dict[str, str]]:
 def _refuse_idle_options(options: argparse.Namespace, texts: dict[str, str]) -> None:
     """An option that would be ignored is an error."""
     given = {"-p": texts, "--out": options.out, "--originals": options.originals}
-    given["a notebook's name"] = options.names
+    given |= {"a notebook's name": options.names, "--cell-seconds": options.cell_seconds}
     allowed = {
         "list": ["a notebook's name"],
         "lab": ["--out", "--originals"],
@@ -121,6 +128,10 @@ def _refuse_idle_options(options: argparse.Namespace, texts: dict[str, str]) -> 
     for option in _SWEEP_OPTIONS:
         if getattr(options, option) is not None and not options.sweep:
             raise InputError(f"--{option.replace('_', '-')} goes with --sweep.")
+    if options.no_solutions and not options.copy:
+        raise InputError("--no-solutions goes with --copy.")
+    if options.cell_seconds is not None:
+        require_range("--cell-seconds", options.cell_seconds, 1)
     if options.jobs is not None:
         require_range("--jobs", options.jobs, 1, _MAX_JOBS)
     if INSTALLED and (options.update or options.test):
@@ -140,6 +151,7 @@ def _dispatch(options: argparse.Namespace, texts: dict[str, str]) -> int:
         raise InputError("--sweep runs one notebook: name it, as in production --sweep stocks.csv.")
     out = _out_folder(options.out or Path("out"))
     folder = _originals_folder(options.originals)
+    seconds = options.cell_seconds or CELL_SECONDS
     if options.test:
         return _test(folder)
     if options.lab:
@@ -152,11 +164,11 @@ def _dispatch(options: argparse.Namespace, texts: dict[str, str]) -> int:
 
         reading = (options.sweep_decimal, options.sweep_encoding, options.sweep_sheet)
         rows = sweep_rows.read(options.sweep, *jobs[0], *reading)
-        return sweep.run(chosen[0], rows, out, folder, options.jobs, options.scheduler)
+        return sweep.run(chosen[0], rows, out, folder, options.jobs, options.scheduler, seconds)
     if options.copy:
         from yearclass.runner.publish.classroom import copy
 
-        copy(options.copy)
+        copy(options.copy, solutions=not options.no_solutions)
     elif options.site:
         from yearclass.runner.publish.site import build
 
@@ -168,7 +180,7 @@ def _dispatch(options: argparse.Namespace, texts: dict[str, str]) -> int:
     else:
         from yearclass.runner import batch
 
-        batch.run(jobs, out, folder)
+        batch.run(jobs, out, folder, seconds)
     return 0
 
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import json
 import logging
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
+from nbclient.exceptions import CellTimeoutError
 
-from yearclass import _files
+from yearclass import _outputs
+from yearclass.errors import CELL_SECONDS, InputError
 from yearclass.runner import kernels, stored
 from yearclass.runner.catalogue import Notebook
 
@@ -41,6 +42,7 @@ def execute(
     originals: Path | None = None,
     as_typed: dict[str, Any] | None = None,
     progress: bool = False,
+    cell_seconds: int = CELL_SECONDS,
 ) -> Outcome:
     """Run a notebook in `folder`, writing nothing there.
 
@@ -66,10 +68,16 @@ def execute(
                     kernel_manager_class=kernels.manager(variables, folder, log),
                     request_save_on_cell_execute=False,
                     autosave_cell_every=0,
+                    execution_timeout=cell_seconds,
                     progress_bar=progress and {"desc": notebook.name, "leave": False},
                 )
         except papermill.PapermillExecutionError as error:
             return _failed(notebook, error, executed)
+        except CellTimeoutError:
+            return Outcome(
+                failure=f"a cell was stopped at the time limit of {cell_seconds} s. "
+                "Ask for less work, or raise --cell-seconds."
+            )
         except RuntimeError as error:
             return Outcome(failure=f"Python stopped ({error}). Free some memory and run it again.")
         written = sorted(path for path in out.rglob("*") if path.is_file())
@@ -81,7 +89,7 @@ def execute(
 def _failed(notebook: Notebook, error: Any, executed: Path) -> Outcome:
     if error.ename == "InputError":
         return Outcome(failure=error.evalue)
-    place = _failed_place(notebook)
+    place = f"failed/{notebook.name}.ipynb"
     cause = f"{error.ename}: {error.evalue}".splitlines()[0]
     failure = (
         f"cell {error.exec_count} raised {cause}. Open {place} in the output folder to see it."
@@ -89,26 +97,19 @@ def _failed(notebook: Notebook, error: Any, executed: Path) -> Outcome:
     return Outcome({place: executed.read_bytes()}, failure)
 
 
-def _failed_place(notebook: Notebook) -> str:
-    return f"failed/{notebook.name}.ipynb"
+def publish(notebook: Notebook, outcome: Outcome, out: Path, inputs: Collection[Path]) -> list[str]:
+    """Write a run's files in place of the last run's, and return what the user should be told.
 
-
-def publish(notebook: Notebook, outcome: Outcome, out: Path) -> None:
-    """Write a run's files, and remove those of the notebook's last run that it has outdated."""
-    outdated = set() if outcome.failure else {*written_by(notebook, out), _failed_place(notebook)}
-    for place, content in outcome.files.items():
-        _files.write(out / place, content)
-    for place in outdated - outcome.files.keys():
-        if (out / place).resolve().is_relative_to(out.resolve()):
-            (out / place).unlink(missing_ok=True)
-
-
-def written_by(notebook: Notebook, out: Path) -> list[str]:
-    """The files that the notebook's last run into `out` wrote."""
-    with suppress(OSError, ValueError, KeyError):
-        last = json.loads((out / "notebooks" / notebook.place).read_text("utf-8"))
-        return list(last["metadata"]["yearclass"]["files"])
-    return []
+    A run that failed, or whose files cannot all be written, raises `InputError`.
+    """
+    if not outcome.failure:
+        return _outputs.publish(out, notebook.name, outcome.files, inputs, outdates=("",))
+    try:
+        if outcome.files:
+            _outputs.publish(out, notebook.name, outcome.files, inputs)
+    except InputError as error:
+        raise InputError(f"{outcome.failure.rpartition(' Open ')[0]} {error}") from None
+    raise InputError(outcome.failure)
 
 
 @contextmanager

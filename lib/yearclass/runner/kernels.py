@@ -24,10 +24,15 @@ def environment(
     originals: Path | None = None,
     changed: dict[str, Any] | None = None,
     sliders: str = "off",
+    scratch: bool = True,
 ) -> dict[str, str]:
-    """The variables that tell a notebook where to read and write."""
+    """The variables that tell a notebook where to read and write.
+
+    `scratch` says that `out` holds nothing of the user's, so that no file there needs guarding.
+    """
     variables = {
         _locations.OUT_VARIABLE: str(out.resolve()),
+        _locations.SCRATCH_VARIABLE: str(out.resolve()) if scratch else "",
         _locations.EARLIER_VARIABLE: str((earlier or out).resolve()),
         _locations.ORIGINALS_VARIABLE: str(originals.resolve()) if originals else "",
         _locations.CHANGED_VARIABLE: json.dumps(changed or {}),

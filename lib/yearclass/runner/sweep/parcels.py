@@ -13,7 +13,7 @@ from typing import Any
 from yearclass import _files
 from yearclass._locations import PACKAGE, ROOT
 from yearclass.data import originals
-from yearclass.errors import MAX_FILE_BYTES, InputError
+from yearclass.errors import CELL_SECONDS, MAX_FILE_BYTES, InputError
 from yearclass.runner.catalogue import Notebook
 from yearclass.runner.execute import Outcome, execute
 from yearclass.runner.sweep.rows import Row
@@ -40,6 +40,7 @@ def pack(notebook: Notebook, row: Row, originals_folder: Path | None) -> Parcel:
     values, files = dict(row.located), {}
     for name, value in row.located.items():
         parameter, places = notebook.parameters[name], []
+        parameter.require_paths(value)
         for number, path in enumerate(map(Path, parameter.paths(value))):
             places.append(f"inputs/{name}/{number}/{path.resolve().name}")
             files.update(_contents(path, places[-1]))
@@ -51,7 +52,7 @@ def pack(notebook: Notebook, row: Row, originals_folder: Path | None) -> Parcel:
     return Parcel(notebook, values, row.as_typed, files, bool(originals_folder), library_digest())
 
 
-def run(parcel: Parcel) -> Outcome:
+def run(parcel: Parcel, cell_seconds: int = CELL_SECONDS) -> Outcome:
     """Unpack a parcel into a scratch folder and run it there."""
     if parcel.library != library_digest():
         return Outcome(
@@ -67,6 +68,7 @@ def run(parcel: Parcel) -> Outcome:
             folder=folder,
             originals=folder / "originals" if parcel.on_originals else None,
             as_typed=parcel.as_typed,
+            cell_seconds=cell_seconds,
         )
 
 
@@ -84,10 +86,12 @@ def library_digest() -> str:
 def _contents(path: Path, place: str) -> dict[str, bytes]:
     if not path.is_dir():
         return {place: decoding.read_bytes(path)}
-    inside = [file for file in path.iterdir() if file.is_file()]
-    if sum(file.stat().st_size for file in inside) > MAX_FILE_BYTES:
+    inside = _files.inputs_in(path)
+    if not inside:
+        raise InputError(f"The folder {path} holds no files.")
+    if sum(file.stat().st_size for file in inside.values()) > MAX_FILE_BYTES:
         raise InputError(f"{path} holds more than the limit of {MAX_FILE_BYTES / 1e6:g} MB.")
-    return {f"{place}/{file.name}": decoding.read_bytes(file) for file in inside}
+    return {f"{place}/{name}": decoding.read_bytes(file) for name, file in inside.items()}
 
 
 def _digest(files: dict[str, bytes]) -> str:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from yearclass._parameters import Exists, Parameter
 from yearclass.errors import InputError, nearest
 from yearclass.runner.catalogue import Notebook
-from yearclass.runner.parameters import Parameter
 from yearclass.tables import Table, _cells, read_table
 from yearclass.text import file_name
 
 MAX_ROWS = 10_000
 _LABEL = "name"
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Row:
     as_typed: dict[str, Any] = field(default_factory=dict)
     located: dict[str, Any] = field(default_factory=dict)
     fault: str = ""
+    notes: str = ""
 
 
 def read(
@@ -45,20 +48,29 @@ def read(
         raise table.error(f"{len(table)} rows are more than the limit of {MAX_ROWS}.")
     columns = _columns(table, notebook)
     print(table.description, flush=True)
+    noted = [table.texts(column) for column in table.columns if _is_notes(column, notebook)]
+    labels = _labels(table, columns, notebook)
+
+    def exists(text: str) -> bool:
+        return bool(_places(text, path.parent))
+
     rows: list[Row] = []
-    taken: set[str] = set()
-    for position, label in enumerate(_labels(table, columns, notebook)):
-        folder = _unique(file_name(label), taken)
+    for position, (label, folder) in enumerate(zip(labels, _folders(labels), strict=True)):
+        notes = "; ".join(texts[position] for texts in noted if texts[position])
         try:
-            own = _values(table.row(position), columns, notebook)
+            own = _values(table.row(position), columns, notebook, exists)
             located = {
                 name: _located(notebook.parameters[name], value, path.parent)
                 for name, value in own.items()
             }
-            rows.append(Row(label, folder, {**shared, **own}, {**shared, **located}))
+            rows.append(Row(label, folder, {**shared, **own}, {**shared, **located}, notes=notes))
         except InputError as error:
-            rows.append(Row(label, folder, fault=_with_flags(error)))
+            rows.append(Row(label, folder, fault=_with_flags(error), notes=notes))
     return rows
+
+
+def _is_notes(column: str, notebook: Notebook) -> bool:
+    return _cells.key(column) in _NOTES and _cells.key(column) not in notebook.parameters
 
 
 def _with_flags(error: InputError) -> str:
@@ -71,11 +83,15 @@ def _columns(table: Table, notebook: Notebook) -> dict[str, str]:
     known = {_cells.key(name): name for name in [_LABEL, *notebook.parameters]}
     columns: dict[str, str] = {}
     for column in table.columns:
+        if _is_notes(column, notebook):
+            continue
         name = known.get(_cells.key(column))
         if name is None:
             guess = nearest(column, known.values())
             raise table.error(
-                f"{notebook.name} has no such parameter. Did you mean {guess!r}?", column
+                f"{notebook.name} has no such parameter. Did you mean {guess!r}? "
+                "Remarks go in a column headed notes.",
+                column,
             )
         if columns.setdefault(name, column) != column:
             raise table.error(f"{name} has two columns.", column)
@@ -93,17 +109,22 @@ def _labels(table: Table, columns: dict[str, str], notebook: Notebook) -> list[s
     return [label or stem or f"row_{number}" for number, (label, stem) in pairs]
 
 
-def _unique(name: str, taken: set[str]) -> str:
-    # Names that differ only in case are one folder on Windows and macOS.
-    candidate, number = name, 1
-    while candidate.casefold() in taken:
-        number += 1
-        candidate = f"{name}_{number}"
-    taken.add(candidate.casefold())
-    return candidate
+def _folders(labels: list[str]) -> list[str]:
+    """A folder for each. Names that differ only in case are one folder on Windows and macOS."""
+    folders: dict[str, str] = {}
+    last_number: dict[str, int] = {}
+    for name in map(file_name, labels):
+        candidate = name
+        while candidate.casefold() in folders:
+            last_number[name.casefold()] = last_number.get(name.casefold(), 1) + 1
+            candidate = f"{name}_{last_number[name.casefold()]}"
+        folders[candidate.casefold()] = candidate
+    return list(folders.values())
 
 
-def _values(row: Table, columns: dict[str, str], notebook: Notebook) -> dict[str, Any]:
+def _values(
+    row: Table, columns: dict[str, str], notebook: Notebook, exists: Exists
+) -> dict[str, Any]:
     values = {}
     for name, column in columns.items():
         parameter, (text,) = notebook.parameters.get(name), row.texts(column)
@@ -116,7 +137,7 @@ def _values(row: Table, columns: dict[str, str], notebook: Notebook) -> dict[str
             elif re.search(r"\d,\d", text) and not text.startswith("["):
                 raise row.error(f"{text!r} is unclear. Write [1, 5] or 1.5.", column, 0)
         try:
-            values[name] = parameter.parse(text)
+            values[name] = parameter.parse(text, exists)
         except InputError as error:
             raise row.error(str(error), column, 0) from None
     return values
@@ -131,14 +152,18 @@ def _portable(path: str) -> str:
     return path.replace("\\", "/")
 
 
+def _places(path: str, beside: Path) -> list[str]:
+    """What a path names, beside the table or where the user stands."""
+    both = dict.fromkeys([str(beside / _portable(path)), _portable(path)])
+    return list(filter(os.path.exists, both))
+
+
 def _located(parameter: Parameter, value: Any, beside: Path) -> Any:
-    """A value with each path found, beside the table or where the user stands."""
+    """A value with each path found. One that is absent is refused when its row's turn comes."""
     found = []
-    for path in map(_portable, parameter.paths(value)):
-        places = {place.resolve() for place in (beside / path, Path(path)) if place.exists()}
-        if len(places) > 1:
+    for path in parameter.paths(value):
+        places = _places(path, beside) or [str(beside / _portable(path))]
+        if len(places) > 1 and not Path(places[0]).samefile(places[1]):
             raise InputError(f"{path} is both beside the table and here. Give its full path.")
-        found.append(str(places.pop() if places else beside / path))
-    located = value if not found else found if parameter.is_list else found[0]
-    parameter.require_paths(located)
-    return located
+        found.append(places[0])
+    return value if not found else found if parameter.is_list else found[0]

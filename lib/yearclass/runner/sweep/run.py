@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections import deque
+from collections import defaultdict, deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
-from yearclass import _files
+from yearclass import _files, _ledger, _outputs
 from yearclass.errors import InputError
 from yearclass.notebook import FORMAT_VERSION
 from yearclass.runner.catalogue import Notebook
@@ -22,6 +23,7 @@ from yearclass.runner.sweep.rows import Row
 from yearclass.runner.sweep.workers import Workers, workers
 
 _RECEIPT = "finished.json"
+_SUMMARY = "summary.csv"
 
 
 def run(
@@ -31,30 +33,42 @@ def run(
     originals: Path | None,
     jobs: int | None,
     scheduler: str | None,
+    cell_seconds: int,
 ) -> int:
     """Run the rows that are not finished, write the summary, and return an exit status."""
+    _outputs.require_writable(out)
+    inputs = _inputs_within(out, notebook, rows)
+    _outputs.require_free(out, _ledger.SWEEP, [_SUMMARY], inputs[_SUMMARY])
     with workers(jobs, scheduler) as pool, tqdm(total=len(rows), unit="row") as progress:
-        sweep = _Sweep(notebook, out, originals, progress)
+        sweep = _Sweep(notebook, out, originals, inputs, progress)
         try:
-            sweep.run(rows, pool)
+            sweep.run(rows, pool, cell_seconds)
         finally:
-            _files.write(out / "summary.csv", _files.as_csv(sweep.summary(rows)))
+            summary = {_SUMMARY: _files.as_csv(sweep.summary(rows)).encode("utf-8")}
+            for note in _outputs.publish(out, _ledger.SWEEP, summary, inputs[_SUMMARY]):
+                progress.write(note)
     failed = sum(map(bool, sweep.failures.values()))
     ran = len(rows) - failed - sweep.skipped
-    print(f"{ran} run, {sweep.skipped} unchanged, {failed} failed. See {out / 'summary.csv'}")
+    print(f"{ran} run, {sweep.skipped} unchanged, {failed} failed. See {out / _SUMMARY}")
     return int(failed > 0)
 
 
 class _Sweep:
     def __init__(
-        self, notebook: Notebook, out: Path, originals: Path | None, progress: tqdm
+        self,
+        notebook: Notebook,
+        out: Path,
+        originals: Path | None,
+        inputs: dict[str, set[Path]],
+        progress: tqdm,
     ) -> None:
+        self.inputs = inputs
         self.notebook, self.out, self.originals, self.progress = notebook, out, originals, progress
         # By folder, for every row that has ended; "" where it succeeded.
         self.failures: dict[str, str] = {}
         self.skipped = 0
 
-    def run(self, rows: list[Row], pool: Workers) -> None:
+    def run(self, rows: list[Row], pool: Workers, cell_seconds: int) -> None:
         """Pack a row only when a worker is free for it, so that memory stays flat."""
         waiting = deque(rows)
         running: dict[Future[Outcome], tuple[Row, str]] = {}
@@ -63,7 +77,8 @@ class _Sweep:
             while waiting and len(running) < capacity:
                 row = waiting.popleft()
                 if parcel := self._parcel_if_due(row):
-                    running[pool.executor.submit(parcels.run, parcel)] = row, parcel.fingerprint()
+                    future = pool.executor.submit(parcels.run, parcel, cell_seconds)
+                    running[future] = row, parcel.fingerprint()
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 self._receive(*running.pop(future), _outcome(future))
 
@@ -74,9 +89,10 @@ class _Sweep:
             failure = self.failures.get(row.folder)
             status = "not run" if failure is None else "failed" if failure else "ok"
             line = {"name": row.label, "folder": row.folder, "status": status, "error": failure}
+            line |= {"notes": row.notes} if row.notes else {}
             results = self._results(row) if status == "ok" else {}
             lines.append({**_flat({"parameter": row.as_typed}), **_flat(results), **line})
-        first = ["name", "folder", "status", "error"]
+        first = ["name", "folder", "status", "error"] + ["notes"] * any(row.notes for row in rows)
         first += sorted({key for line in lines for key in line if key.startswith("parameter.")})
         columns = dict.fromkeys([*first, *(key for line in lines for key in line)])
         return pd.DataFrame(lines, columns=list(columns), dtype=object)
@@ -85,26 +101,36 @@ class _Sweep:
         if row.fault:
             self._end(row, row.fault)
             return None
+        folder, name = self.out / row.folder, self.notebook.name
         try:
             parcel = parcels.pack(self.notebook, row, self.originals)
+            # The summary is made from this file, so it must still be the run's own.
+            sound = _outputs.is_as_written(folder, name, f"results/{name}.json")
+            if not (sound and _finished(folder, parcel.fingerprint())):
+                _outputs.require_free(
+                    folder, name, self.notebook.usual_files, self.inputs[row.folder]
+                )
+                return parcel
         except InputError as error:
             self._end(row, str(error))
             return None
-        if not _finished(self.out / row.folder, parcel.fingerprint()):
-            return parcel
         self.skipped += 1
         self._end(row, "")
         return None
 
     def _receive(self, row: Row, fingerprint: str, outcome: Outcome) -> None:
-        folder = self.out / row.folder
-        if not outcome.failure:
-            (folder / _RECEIPT).unlink(missing_ok=True)
-        publish(self.notebook, outcome, folder)
         if not outcome.failure:
             receipt = {"format_version": FORMAT_VERSION, "inputs": fingerprint}
-            _files.write(folder / _RECEIPT, _files.as_json({**receipt, "files": [*outcome.files]}))
-        self._end(row, outcome.failure)
+            text = _files.as_json({**receipt, "files": [*outcome.files]})
+            outcome = replace(outcome, files={**outcome.files, _RECEIPT: text.encode("utf-8")})
+        try:
+            notes = publish(self.notebook, outcome, self.out / row.folder, self.inputs[row.folder])
+        except InputError as error:
+            self._end(row, str(error))
+            return
+        for note in notes:
+            self.progress.write(note)
+        self._end(row, "")
 
     def _end(self, row: Row, failure: str) -> None:
         self.failures[row.folder] = failure
@@ -118,6 +144,15 @@ class _Sweep:
         return {
             k: v for k, v in results.items() if k not in ("format_version", "changed_parameters")
         }
+
+
+def _inputs_within(out: Path, notebook: Notebook, rows: list[Row]) -> dict[str, set[Path]]:
+    """The inputs of any row that lie in the output folder, by the entry of it that holds them."""
+    within, out = defaultdict(set), out.resolve()
+    for given in {path for row in rows for path in notebook.inputs(row.located)}:
+        if out in (path := given.resolve()).parents:
+            within[path.relative_to(out).parts[0]].add(path)
+    return within
 
 
 def _outcome(future: Future[Outcome]) -> Outcome:

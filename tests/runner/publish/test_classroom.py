@@ -1,0 +1,60 @@
+"""A student's copy stands by itself."""
+
+import os
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from yearclass.runner import catalogue, cli
+
+NOTEBOOKS = catalogue.notebooks()
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    # The second copy must clear the first one's solutions.
+    assert cli.main(["--copy", str(folder)]) == 0
+    assert "<summary>Solution" in (folder / "01_herring.ipynb").read_text("utf-8")
+    assert cli.main(["--copy", str(folder), "--no-solutions"]) == 0
+    return folder
+
+
+def test_only_the_solutions_are_left_out(course):
+    for notebook in NOTEBOOKS.values():
+        cells = nbformat.reads(notebook.text, 4).cells
+        kept = [c.id for c in cells if "solution" not in c.metadata.get("tags", [])]
+        assert [c.id for c in nbformat.read(course / notebook.place, 4).cells] == kept
+    assert not [path for path in course.rglob("*.*") if b"<summary>Solution" in path.read_bytes()]
+
+
+def test_every_link_leads_to_a_file_of_the_copy(course):
+    pages = [*course.rglob("*.ipynb"), *course.rglob("*.md")]
+    links = {
+        (page.parent / link).resolve()
+        for page in pages
+        for link in re.findall(r"\]\(([\w./-]+\.[a-z]+)[#)]", page.read_text("utf-8"))
+    }
+    assert course / "docs/glossary.md" in links
+    assert any(link.suffix == ".png" for link in links)
+    assert [link for link in links if not (link.is_file() and course in link.parents)] == []
+
+
+def test_a_copy_passes_nbval_where_it_lies(course):
+    variables = {k: v for k, v in os.environ.items() if not k.startswith("YEARCLASS")}
+    command = [sys.executable, "-m", "pytest", "--nbval", NOTEBOOKS["scoreboard"].place]
+    result = subprocess.run(command, cwd=course, env=variables, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    assert not (course / "out").exists()
+
+
+def test_a_students_edits_are_kept(command, tmp_path):
+    assert command("--copy", str(tmp_path / "course"))[0] == 0
+    copied = tmp_path / "course/01_toy.ipynb"
+    copied.write_text(edited := copied.read_text().replace("A toy", "My toy"))
+    output = command("--copy", str(copied.parent), "--no-solutions")[1]
+    assert "Kept your own 01_toy.ipynb, WITH its solutions" in output
+    assert copied.read_text() == edited
