@@ -1,6 +1,7 @@
 import os
 import signal
 import socket
+import threading
 from pathlib import Path
 
 import pytest
@@ -42,12 +43,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, command,
     assert snapshot(Path("out")) == snapshot(Path("local"))
 
 
-def test_a_scheduler_that_does_not_answer_is_named(command, monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.5)
+@pytest.mark.parametrize("port", ["closed", "silent", "web server"])
+def test_a_scheduler_that_does_not_answer_gets_one_line(command, monkeypatch, port):
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
     Path("rows.csv").write_text("name,draws\na,1\n")
-    with socket.socket() as silent:
-        silent.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+
+    def answer():
+        with server.accept()[0] as caller:
+            caller.sendall(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+
+    with socket.socket() as server:
+        server.bind(("127.0.0.1", 0))
+        if port != "closed":
+            server.listen()
+        if port == "web server":
+            threading.Thread(target=answer, daemon=True).start()
+        address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
         status, output = command("toy", "--sweep", "rows.csv", "--scheduler", address)
+    _, error = output.splitlines()
     assert status == 1
-    assert f"No Dask scheduler answers at {address}" in output
+    assert error.startswith(f"Error: No Dask scheduler answers at {address}.")

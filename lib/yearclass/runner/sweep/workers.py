@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,12 +32,17 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         with threads(jobs or 1) as pool:
             yield Workers(pool, lambda: jobs or 1)
         return
-    with _connect(scheduler) as client:
-        executor = client.get_executor(pure=False)
-        try:
-            yield Workers(executor, _cluster_capacity(client, scheduler, jobs))
-        finally:
+    client = _connect(scheduler)
+    executor = client.get_executor(pure=False)
+    try:
+        yield Workers(executor, _cluster_capacity(client, scheduler, jobs))
+    finally:
+        # A cluster that has gone cannot be told goodbye, and the client would try again at exit.
+        with suppress(OSError, RuntimeError):
             executor.shutdown(wait=False)
+        with suppress(OSError, RuntimeError):
+            client.close()
+        client.status = "closed"
 
 
 def _connect(scheduler: str) -> Any:
@@ -46,12 +52,28 @@ def _connect(scheduler: str) -> Any:
         raise InputError("--scheduler needs Dask: install yearclass's cluster extra.") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        asyncio.run(asyncio.wait_for(_greet(scheduler), _CONNECT_SECONDS))
         return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except Exception as error:  # a web server's reply, read as Dask's, even gives a MemoryError
+        cause = f" ({error})" if isinstance(error, ValueError | TypeError) else ""
         raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({type(error).__name__}). "
+            f"No Dask scheduler answers at {scheduler}{cause}. "
             "Check the address, or leave --scheduler out to run here."
         ) from None
+
+
+async def _greet(scheduler: str) -> None:
+    """Ask who is there, since a Client waits for ever on a port that listens and says nothing."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    line = await connect(scheduler, _CONNECT_SECONDS, **Security().get_connection_args("client"))
+    try:
+        await line.write({"op": "identity", "reply": True})
+        if "workers" not in await line.read():
+            raise ValueError("it is a worker's address")
+    finally:
+        line.abort()
 
 
 def _cluster_capacity(client: Any, scheduler: str, jobs: int | None) -> Callable[[], int]:
