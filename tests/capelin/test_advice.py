@@ -181,5 +181,5 @@ def test_other_headers_give_the_same_advice_and_doubts_show_at_the_top(advise, t
     (tmp_path / "survey.csv").write_text(survey.replace("age3", "N age3"), "utf-8")
     (tmp_path / "cod.csv").write_text(cod.replace("\n10,", "\n2,900,0.1,0\n10+,"), "utf-8")
     other = advise(survey_file=str(tmp_path / "survey.csv"), cod_file=str(tmp_path / "cod.csv"))
-    assert other.quota == plain.quota > 0
+    assert other.median_spawners_without_catch == plain.median_spawners_without_catch > 0
     assert "only ages 3 to 10" in other.top and "only ages" not in plain.top
