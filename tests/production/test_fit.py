@@ -12,6 +12,7 @@ from yearclass.fitting import minimise
 from yearclass.production import surplus_production
 from yearclass.production._diagnostics import runs_test
 from yearclass.production._estimate import Problem
+from yearclass.production._paths import directions, moved, simulate
 
 
 @pytest.fixture(scope="module")
@@ -41,13 +42,21 @@ def test_known_parameters_and_reference_points_are_recovered(model, p, depletion
     )
 
 
-def test_the_gradient_is_that_of_the_value():
-    objective = Problem(simulated(), "pella", "free", {"K": (900, 0.3)}).objective
-    theta = np.log([[0.5], [12.0], [1.7], [0.9]])
-    differences = (
-        objective.value(theta + 1e-6 * np.eye(4)) - objective.value(theta - 1e-6 * np.eye(4))
-    ) / 2e-6
-    assert objective.evaluate(theta)[1][:, 0] == pytest.approx(differences, 1e-4)
+@pytest.mark.parametrize(
+    "extras",
+    [{}, {"timing": {"index": 0.6}, "errors": {"index": np.linspace(0.01, 0.1, 40)}}],
+    ids=["plain", "timing and errors"],
+)
+def test_the_gradient_is_that_of_the_value(extras):
+    priors = {"K": (900, 0.3), "u_msy": (0.2, 0.3)}
+    objective = Problem(replace(simulated(), **extras), "pella", "free", priors).objective
+    catch, free = objective.catch, objective.free
+    theta = np.repeat(np.log([[0.5], [12.0], [1.7], [0.9]]), 4, axis=1)
+    point = np.vstack([theta, np.log(simulate(theta, catch))])
+    along = directions(point, catch, free)
+    above, below = (moved(point, along, h * np.eye(4), catch, free) for h in (1e-5, -1e-5))
+    differences = (objective.value(above) - objective.value(below)) / 2e-5
+    assert objective.evaluate(point, along)[1][:, 0] == pytest.approx(differences, 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +134,9 @@ def test_the_seed_decides_the_bootstrap(fit):
     assert not first.equals(other)
 
 
-@pytest.mark.parametrize(("name", "median"), [("r", 0.3), ("K", 1500), ("depletion", 0.8)])
+@pytest.mark.parametrize(
+    ("name", "median"), [("r", 0.3), ("K", 1500), ("depletion", 0.8), ("u_msy", 0.2)]
+)
 def test_a_tight_prior_holds_its_parameter_and_sets_its_spread(name, median):
     held = production.fit(simulated(), depletion="free", priors={name: (median, 0.005)})
     assert held.estimates[name] == pytest.approx(median, 0.01)

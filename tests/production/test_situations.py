@@ -106,11 +106,14 @@ def test_failed_refits_are_counted_and_kept():
     assert len(spread.estimates) == 100
 
 
-def test_a_catch_above_the_biomass_is_a_collapse():
+def test_a_catch_above_the_biomass_and_its_growth_is_a_collapse():
     fit = production.fit(simulated())
-    ahead = fit.project(3, catch=[1.01 * fit.biomass.iloc[-1], 0, 0])
+    now, best = fit.biomass.iloc[-1], fit.estimates
+    available = now + production.surplus_production(now, best["r"], best["K"])
+    ahead = fit.project(3, catch=[1.01 * available, 0, 0])
     assert (ahead.p_collapse, ahead.biomass[0, 1:].tolist()) == (1, [0, 0, 0])
-    assert ahead.catch[0, 0] == fit.biomass.iloc[-1]
+    assert ahead.catch[0, 0] == pytest.approx(available)
+    assert fit.project(3, catch=[0.99 * available, 0, 0]).p_collapse == 0
     settled = fit.project(100, harvest_rate=fit.estimates["u_msy"])
     assert settled.catch[0, -1] == pytest.approx(fit.estimates["msy"])
 

@@ -14,6 +14,8 @@ from yearclass.plots import charts, style
 from yearclass.production import Bootstrap, Fit, Retrospective, Series, surplus_production
 from yearclass.text import plot_text
 
+__all__ = ["comparison", "data", "kobe", "outlook", "residuals", "retrospectives"]
+
 Fits = Mapping[str, Fit]
 
 # The paper's red, green and blue, in shades that colour-blind readers can tell apart.
@@ -25,37 +27,69 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def data(series: Series) -> Figure:
-    """The catches and the indices."""
+    """The catches and the indices.
+
+    Parameters
+    ----------
+    series : Series
+        Assumed catches are drawn hollow, and several indices each over its own mean.
+
+    Returns
+    -------
+    Figure
+    """
     figure, (left, right) = charts.grid(2, sharex=True)
-    left.bar(series.years, series.catch, color=style.GREY)
+    _catches(left, series, style.GREY)
     style.whole_years(left)
     left.set_ylabel(f"Catch ({_unit(series)})")
     indices = pd.DataFrame(series.indices, series.years)
     several = indices.shape[1] > 1
-    for name, values in (indices / indices.mean() if several else indices).items():
-        right.plot(values.dropna(), "o-", label=plot_text(str(name)))
+    for number, (name, values) in enumerate(indices.items()):
+        seen, marker = values.notna(), "os^"[number // len(style.COLOURS)]
+        scaled = values[seen] / (values.mean() if several else 1)
+        right.plot(_times(series, name)[seen], scaled, marker=marker, label=plot_text(name))
     style.whole_years(right)
     right.set(ylabel="Index over its mean" if several else "Index", ylim=0)
-    right.legend()
+    if several:
+        figure.legend(*right.get_legend_handles_labels(), loc="outside lower right", ncols=4)
+    else:
+        right.legend()
+    if series.interim_years:
+        left.legend()
     return figure
 
 
 def comparison(fits: Fits) -> Figure:
-    """Magnusson's Figure 2, for the first index. Triangles mark MSY; circles, u_MSY × B_current."""
+    """Magnusson's Figure 2: the fit to the first index, biomass, production, harvest rate, growth
+    per unit of biomass, and catch. Triangles mark the values at MSY; circles, u_MSY × B_current.
+
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        Fits to one series, by the name to show.
+
+    Returns
+    -------
+    Figure
+    """
     series = next(iter(fits.values())).series
     (name, index), unit = next(iter(series.indices.items())), _unit(series)
     figure, (a, b, c, d, e, f) = charts.grid(6)
-    a.plot(series.years, index, "o", color=style.OBSERVED, label="observed")
-    f.bar(series.years, series.catch, color="#CCCCCC")
+    a.plot(_times(series, name), index, "o", color=style.OBSERVED, label="observed")
+    _catches(f, series, "#CCCCCC")
     after = series.years[-1] + 2
     for model, fit in fits.items():
         look, best, biomass = _LOOKS[fit.model], fit.estimates, fit.biomass.iloc[:-1]
         stock = np.linspace(0.01, 1, 100) * best["K"]
         growth = surplus_production(stock, best["r"], best["K"], best["p"])
-        a.plot(best["q"] * biomass, label=_title(model, fit), **look)
+        a.plot(
+            best["q"] * (fit.biomass if name in series.timing else biomass),
+            label=_title(model, fit),
+            **look,
+        )
         b.plot(biomass, **look)
         c.plot(stock, growth, **look)
-        d.plot(series.catch / biomass, **look)
+        d.plot(_harvest_rates(fit), **look)
         e.plot(stock, growth / stock, **look)
         marks = [
             (b, after, "b_msy"),
@@ -90,29 +124,53 @@ def comparison(fits: Fits) -> Figure:
 
 
 def residuals(fits: Fits) -> Figure:
-    """Each index with its fits, and the residuals beside it."""
+    """Each index with its fits, and the residuals beside it.
+
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        Fits to one series, by the name to show.
+
+    Returns
+    -------
+    Figure
+        A row of two panels for each index.
+    """
     series = next(iter(fits.values())).series
     figure, panels = charts.grid(2 * len(series.indices), sharex=True)
     for (name, index), left, right in zip(
         series.indices.items(), panels[::2], panels[1::2], strict=True
     ):
-        left.plot(series.years, index, "o", color=style.OBSERVED, label="observed")
+        seen = np.isfinite(index)
+        times = _times(series, name)[seen]
+        left.plot(times, index[seen], "o", color=style.OBSERVED, label="observed")
         right.axhline(0, color=style.GREY, lw=0.8)
         for model, fit in fits.items():
-            misses = fit.residuals[name].dropna()
-            fitted = fit.indices[name]["q"] * fit.biomass.loc[misses.index[0] : misses.index[-1]]
-            left.plot(fitted, label=_title(model, fit), **_LOOKS[fit.model])
-            right.plot(misses, marker="o", lw=0.8, **_LOOKS[fit.model])
+            span = fit.biomass.loc[int(times.min()) : int(np.ceil(times.max()))]
+            left.plot(fit.indices[name]["q"] * span, label=_title(model, fit), **_LOOKS[fit.model])
+            right.plot(times, fit.residuals[name][seen], marker="o", lw=0.8, **_LOOKS[fit.model])
         left.set(title=plot_text(name), ylabel="Index", ylim=0)
         right.set(title="Residuals", ylabel="ln(observed / fitted)")
         style.whole_years(left)
         style.whole_years(right)
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
     return figure
 
 
 def retrospectives(fits: Fits, peeled: Mapping[str, Retrospective]) -> Figure:
-    """B/B_MSY from the full fit and from each refit that ends earlier."""
+    """B/B_MSY from the full fit and from each refit that ends earlier, over the last 25 years.
+
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        By the name to show.
+    peeled : dict of str to Retrospective
+        Each fit's retrospective, under the same name.
+
+    Returns
+    -------
+    Figure
+    """
     figure, panels = _by_model(fits)
     for axes, model in zip(panels, fits, strict=True):
         status = peeled[model].status.iloc[-25:]
@@ -129,11 +187,24 @@ def retrospectives(fits: Fits, peeled: Mapping[str, Retrospective]) -> Figure:
 
 
 def kobe(fits: Fits, bootstraps: Mapping[str, Bootstrap]) -> Figure:
-    """The path of biomass and harvest rate against their MSY levels, and today's uncertainty."""
+    """The path of biomass and harvest rate against their MSY levels, up to the last measured
+    catch, and that year's uncertainty.
+
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        By the name to show.
+    bootstraps : dict of str to Bootstrap
+        Each fit's refits, under the same name. The first 500 are drawn.
+
+    Returns
+    -------
+    Figure
+    """
     figure, panels = _by_model(fits)
     for axes, (model, fit) in zip(panels, fits.items(), strict=True):
-        biomass, best = fit.biomass.iloc[:-1], fit.estimates
-        x, y = biomass / best["b_msy"], fit.series.catch / biomass / best["u_msy"]
+        y = _harvest_rates(fit) / fit.estimates["u_msy"]
+        x = fit.biomass[y.index] / fit.estimates["b_msy"]
         right, top = 1.1 * max(x.max(), 2), 1.3 * max(y.max(), 1.5)
         axes.fill_between([1, right], 0, 1, color=style.GREEN, alpha=0.15, lw=0)
         axes.fill_between([0, 1], 1, top, color=style.VERMILION, alpha=0.15, lw=0)
@@ -157,16 +228,49 @@ def kobe(fits: Fits, bootstraps: Mapping[str, Bootstrap]) -> Figure:
 
 
 def outlook(fits: Fits, bootstraps: Mapping[str, Bootstrap], years: int) -> Figure:
-    """B/B_MSY in the years ahead if the last catch goes on."""
+    """B/B_MSY in the years ahead if the last measured catch goes on.
+
+    Parameters
+    ----------
+    fits : dict of str to Fit
+        By the name to show.
+    bootstraps : dict of str to Bootstrap
+        Each fit's refits, under the same name, which give the bands.
+    years : int
+        How many years to project.
+
+    Returns
+    -------
+    Figure
+    """
     figure, panels = _by_model(fits)
     for axes, (model, fit) in zip(panels, fits.items(), strict=True):
-        ahead = fit.project(years, catch=fit.series.catch[-1], bootstrap=bootstraps[model])
+        last = fit.series.catch[-1 - fit.series.interim_years]
+        ahead = fit.project(years, catch=last, bootstrap=bootstraps[model])
         style.fan(axes, ahead.years, charts.bands(ahead.biomass / ahead.b_msy[:, None]))
         axes.axhline(1, color=style.GREY, ls=":")
         style.whole_years(axes)
         axes.set(ylabel="B / B_MSY at the last catch", ylim=0)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
+
+
+def _catches(axes: Axes, series: Series, colour: str) -> None:
+    measured = len(series.years) - series.interim_years
+    axes.bar(series.years[:measured], series.catch[:measured], color=colour)
+    if series.interim_years:
+        assumed = series.years[measured:], series.catch[measured:]
+        axes.bar(*assumed, fill=False, edgecolor=style.GREY, label="assumed")
+
+
+def _times(series: Series, name: str) -> np.ndarray:
+    return series.years + series.timing.get(name, 0)
+
+
+def _harvest_rates(fit: Fit) -> pd.Series:
+    """In the years whose catch was measured."""
+    rates = fit.series.catch / fit.biomass.iloc[:-1]
+    return rates.iloc[: len(rates) - fit.series.interim_years]
 
 
 def _by_model(fits: Fits) -> tuple[Figure, list[Axes]]:

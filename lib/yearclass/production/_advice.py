@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from yearclass.production._bootstrap import Bootstrap
 from yearclass.production._fit import Fit
-from yearclass.production._intervals import Bootstrap
 
 
 def advice(
@@ -18,12 +18,38 @@ def advice(
     catches: Sequence[float] | None = None,
     harvest_rates: Sequence[float] | None = None,
 ) -> pd.DataFrame:
-    """A row for each constant catch and harvest rate: next year's catch, and the state after
-    `years`. By default: no catch, the last catch, MSY, and 0.75 and 1 times u_MSY. Every row of an
-    unreliable fit carries a `warning`."""
-    best, last = fitted.estimates, fitted.series.catch[-1]
+    """What follows from each of several constant catches and harvest rates.
+
+    Parameters
+    ----------
+    fitted : Fit
+        The model to project.
+    bootstrap : Bootstrap
+        Its refits, each of which is projected. Future years have no noise of their own.
+    years : int
+        How many years each scenario is kept, from the year after the series ends.
+    catches : list of float, optional
+        Yearly catches, in the unit of the series. By default 0, the last measured catch and MSY.
+    harvest_rates : list of float, optional
+        Catches as shares of the biomass at the start of the year. By default 0.75 and 1 times
+        u_MSY.
+
+    Returns
+    -------
+    DataFrame
+        A row for each scenario: the first year's catch as `next_catch`; `median_b_over_b_msy`,
+        `p_above_b_msy` and `p_collapse` at the end; and a `warning` if the fit is unreliable.
+
+    Examples
+    --------
+    >>> fitted = fit(read("examples/my_stock.csv"))
+    >>> table = advice(fitted, fitted.bootstrap(100), catches=[0], harvest_rates=[])
+    >>> table["p_collapse"].to_dict()
+    {'catch of 0': 0.0}
+    """
+    best, last = fitted.estimates, fitted.series.catch[-1 - fitted.series.interim_years]
     by_catch = {"no catch": 0.0, "last catch": last, "catch of MSY": best["msy"]}
-    by_rate = {f"{times:g} × u_MSY": min(times * best["u_msy"], 1.0) for times in (0.75, 1)}
+    by_rate = {f"{times:g} × u_MSY": times * best["u_msy"] for times in (0.75, 1)}
     if catches is not None:
         by_catch = {f"catch of {catch:g}": catch for catch in catches}
     if harvest_rates is not None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_range
+from yearclass.production._dynamics import surplus_production
 from yearclass.production._estimate import Problem
 
 _MOST_PEELS = 30
@@ -32,11 +33,19 @@ def runs_test(residuals: Array) -> float:
 
 @dataclass(frozen=True)
 class Retrospective:
-    """Refits that end 1, 2, … calendar years earlier.
+    """Refits that end 1, 2, … calendar years earlier, as `Fit.retrospective` makes them.
 
-    `status` is B/B_MSY by year and last year fitted; `failures` gives the cause for each last year
-    whose refit failed; `rho` is Mohn's mean relative error in the last year's `b_over_b_msy` and
-    `biomass`; `mase` is each index's error one year ahead over that of a no-change forecast.
+    Parameters
+    ----------
+    status : DataFrame
+        B/B_MSY by year, with a column for each last year fitted. The first is the full fit.
+    failures : dict of int to str
+        The cause, for each last year whose refit failed. Those count in neither measure below.
+    rho : dict of str to float
+        Mohn's mean relative error in the last year's `b_over_b_msy` and `biomass`.
+    mase : dict of str to float
+        Each index's error one year ahead, over that of a forecast of no change. Below 1, the
+        model has skill.
     """
 
     status: pd.DataFrame
@@ -45,20 +54,20 @@ class Retrospective:
     mase: dict[str, float]
 
 
-def retrospective(problem: Problem, theta: Array, peels: int) -> Retrospective:
+def retrospective(problem: Problem, point: Array, peels: int) -> Retrospective:
     require_range("the number of peels", peels, 1, _MOST_PEELS, whole=True)
     series, last = problem.series, int(problem.series.years[-1])
-    full = _history(problem, theta)
+    full = _history(problem, point)
     status, failures, errors = {last: full["b_over_b_msy"].loc[:last]}, {}, []
     forecasts: dict[str, list[tuple[float, float]]] = {name: [] for name in series.indices}
     for end in range(last - 1, last - peels - 1, -1):
         try:
             peeled = replace(problem, series=series.between(series.years[0], end))
+            found = peeled.search()
         except InputError as error:
             failures[end] = str(error)
             continue
-        found = peeled.search()
-        best = found.theta[:, [found.value.argmin()]]
+        best = found.best
         causes = peeled.bounds_met(best) or ["it did not converge"] * int(
             not found.converged[found.value.argmin()]
         )
@@ -68,12 +77,14 @@ def retrospective(problem: Problem, theta: Array, peels: int) -> Retrospective:
         history, estimates = _history(peeled, best), peeled.quantities(best).iloc[0]
         status[end] = history["b_over_b_msy"].loc[:end]
         errors.append(history.loc[end] / full.loc[end] - 1)
+        after, start = len(peeled.series.years), history["biomass"].iloc[-1]
+        growth = surplus_production(start, *estimates[["r", "K", "p"]])
+        # A forecast of collapse is a large error, but must not be an endless one.
+        change = max(1 + (growth - series.catch[after]) / start, 1e-3)
         for name, past in peeled.series.indices.items():
-            actual = series.indices[name][len(past)]
-            guesses = (
-                estimates[f"q, {name}"] * history.loc[end + 1, "biomass"],
-                past[np.isfinite(past)][-1],
-            )
+            actual = series.indices[name][after]
+            when = series.timing[name][after] if name in series.timing else 0
+            guesses = estimates[f"q, {name}"] * start * change**when, past[np.isfinite(past)][-1]
             if np.isfinite(actual):
                 forecasts[name].append(
                     (abs(np.log(guesses[0] / actual)), abs(np.log(guesses[1] / actual)))
@@ -84,8 +95,8 @@ def retrospective(problem: Problem, theta: Array, peels: int) -> Retrospective:
     return Retrospective(pd.DataFrame(status), failures, rho, mase)
 
 
-def _history(problem: Problem, theta: Array) -> pd.DataFrame:
-    estimates, years = problem.quantities(theta).iloc[0], problem.series.years
-    biomass = estimates["K"] * problem.share(theta)[:, 0]
+def _history(problem: Problem, point: Array) -> pd.DataFrame:
+    estimates, years = problem.quantities(point).iloc[0], problem.series.years
+    biomass = problem.biomass(point)[:, 0]
     columns = {"b_over_b_msy": biomass / estimates["b_msy"], "biomass": biomass}
     return pd.DataFrame(columns, pd.RangeIndex(years[0], years[-1] + 2, name="year"))

@@ -11,9 +11,10 @@ import pandas as pd
 
 from yearclass.biology import Array
 from yearclass.errors import InputError, require_choice, require_positive, require_range
-from yearclass.production._dynamics import HIGHEST, LOWEST, MODELS, PARAMETERS, trajectory
-from yearclass.production._objective import QUANTITIES, Objective, Spring, features
-from yearclass.production._search import Optima, at_bound, descend, spread_starts
+from yearclass.production._dynamics import HIGHEST, LOWEST, MODELS, PARAMETERS
+from yearclass.production._objective import QUANTITIES, Index, Objective, Spring
+from yearclass.production._paths import HISTORY, K
+from yearclass.production._search import Optima, at_bound, descend, scan, spread_starts
 from yearclass.production._series import Series
 
 Priors = Mapping[str, tuple[float, float]]
@@ -37,7 +38,7 @@ class Problem:
         else:
             require_range("depletion", self.depletion, 0.01, 2)
         for name, prior in self.priors.items():
-            require_choice("a prior's parameter", name, ["r", "K", "depletion"])
+            require_choice("a prior's parameter", name, ["r", "K", "depletion", "u_msy"])
             if np.shape(prior) != (2,):
                 raise InputError(
                     f"The prior on {name} is two numbers: a median, and an sd of its logarithm."
@@ -65,13 +66,13 @@ class Problem:
     def scale(self) -> float:
         return float(self.series.catch.max())
 
+    @property
+    def current(self) -> int:
+        """The place of the last year whose catch was measured, to which the status refers."""
+        return len(self.series.years) - 1 - self.series.interim_years
+
     @cached_property
     def objective(self) -> Objective:
-        observed = [np.flatnonzero(np.isfinite(values)) for values in self.series.indices.values()]
-        logs = [
-            np.log(v[years, None])
-            for v, years in zip(self.series.indices.values(), observed, strict=True)
-        ]
         springs = tuple(
             Spring(
                 np.array(QUANTITIES[name])[:, None],
@@ -80,41 +81,60 @@ class Problem:
             )
             for name, (median, sd) in self.priors.items()
         )
-        return Objective(self.series.catch / self.scale, observed, logs, self.free, springs)
+        indices = [_index(self.series, name) for name in self.series.indices]
+        return Objective(self.series.catch / self.scale, indices, self.free, self.current, springs)
 
     def factor(self, name: str) -> float:
         """What turns a quantity from the search's units into the user's."""
-        last_catch = self.series.catch[-1] if name == "u_over_u_msy" else 1.0
-        return float(last_catch * self.scale ** QUANTITIES[name][1])
+        catch = self.series.catch[self.current] if name == "u_over_u_msy" else 1.0
+        return float(catch * self.scale ** QUANTITIES[name][1])
 
     def natural(self, name: str, logarithm: Array) -> Array:
         return self.factor(name) * np.exp(logarithm) - (name == "p")
 
-    def search(self) -> Optima:
+    @cached_property
+    def scanned(self) -> Array:
         first = 1.0 if isinstance(self.depletion, str) else self.depletion
-        fixed = np.log([1, 1, 1 if self.model == "fox" else 2, first])
-        return descend(self.objective, spread_starts(self.objective, fixed))
+        points = scan(self.objective, np.log([1, 1, 1 if self.model == "fox" else 2, first]))
+        if not points.size:
+            raise InputError("No stock within the bounds can give these catches. Check them.")
+        return points
 
-    def share(self, theta: Array) -> Array:
-        return trajectory(theta, self.objective.catch[:, None], [])[0]
+    def search(self) -> Optima:
+        return descend(self.objective, spread_starts(self.objective, self.scanned))
 
-    def quantities(self, theta: Array, objective: Objective | None = None) -> pd.DataFrame:
+    def biomass(self, point: Array) -> Array:
+        """By year and row, up to the start of the year after the last."""
+        return self.scale * np.exp(point[K] + point[HISTORY])
+
+    def quantities(self, point: Array, objective: Objective | None = None) -> pd.DataFrame:
         """Parameters and reference points by row, then q and σ of each index."""
-        share = self.share(theta)
-        logs = features(theta, share)
+        objective = objective or self.objective
+        logs = objective.features(point)
         columns = {name: self.natural(name, np.array(w) @ logs) for name, w in QUANTITIES.items()}
-        misses = (objective or self.objective).misses(share)
-        for name, miss in zip(self.series.indices, misses, strict=True):
-            columns[f"q, {name}"] = np.exp(miss.mean(axis=0)) / columns["K"]
-            columns[f"sigma, {name}"] = miss.std(axis=0)
+        for name, index in zip(self.series.indices, objective.indices, strict=True):
+            match = index.match(point)
+            columns[f"q, {name}"] = np.exp(match.level) / columns["K"]
+            columns[f"sigma, {name}"] = np.sqrt(match.extra)
         return pd.DataFrame(columns)
 
-    def bounds_met(self, theta: Array) -> list[str]:
-        """In words, each edge of the search that one row of parameters lies on."""
-        met = [i for i, on in zip(self.free, at_bound(theta, self.free)[:, 0], strict=True) if on]
-        sides = np.where(theta[:, 0] > (LOWEST + HIGHEST) / 2, "upper", "lower")
+    def bounds_met(self, point: Array) -> list[str]:
+        """In words, each edge of the search that one point lies on."""
+        met = [i for i, on in zip(self.free, at_bound(point, self.free)[:, 0], strict=True) if on]
+        sides = np.where(point[:4, 0] > (LOWEST + HIGHEST) / 2, "upper", "lower")
         edges = [f"{PARAMETERS[i]} runs to its {sides[i]} bound" for i in met]
-        share = self.share(theta)[:, 0]
-        if share[-1] < 1e-3 * share[-2]:
-            edges.append("the last catch takes the whole stock")
+        if point[-1, 0] - point[-2, 0] < np.log(1e-3):
+            assumed = ", which is assumed," * bool(self.series.interim_years)
+            edges.append(f"the last catch{assumed} takes the whole stock")
         return edges
+
+
+def _index(series: Series, name: str) -> Index:
+    years = np.flatnonzero(np.isfinite(series.indices[name]))
+    none = np.zeros(len(series.years))
+    timing, errors = (given.get(name, none)[years] for given in (series.timing, series.errors))
+    # A year with no stated error is no more exact than the others, so it takes their average.
+    stated = errors > 0
+    known = np.where(stated, errors**2, np.mean(errors[stated] ** 2)) if stated.any() else None
+    logs = np.log(series.indices[name][years, None])
+    return Index(years, logs, timing if timing.any() else None, known)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,56 +12,32 @@ from numpy.typing import ArrayLike
 
 from yearclass._checks import amounts, as_numbers
 from yearclass.biology import Array
-from yearclass.errors import InputError, require_choice
-from yearclass.fitting import likelihood_drop, minimise
-from yearclass.production import _diagnostics, _forecast, _intervals
-from yearclass.production._dynamics import HIGHEST, LOWEST, PARAMETERS
-from yearclass.production._estimate import SAME_OPTIMUM, Priors, Problem
+from yearclass.errors import require_choice
+from yearclass.fitting import likelihood_drop
+from yearclass.production import _bootstrap, _checklist, _diagnostics, _forecast, _profiles
+from yearclass.production._estimate import Priors, Problem
 from yearclass.production._objective import QUANTITIES
 from yearclass.production._search import descend
 from yearclass.production._series import Series
 from yearclass.production.files import read
 
-_WIDEST = 100
-_LEAST_SIGMA = 1e-3
-
 
 class Fit:
-    """A production model at its best parameters. `production.fit` makes one."""
+    """A production model at its best parameters. `production.fit` makes one.
+
+    Attributes
+    ----------
+    series : Series
+        The data that were fitted.
+    model : str
+        "schaefer", "fox" or "pella".
+    """
 
     def __init__(self, _problem: Problem) -> None:
-        self._problem, objective = _problem, _problem.objective
-        self.series, self.model = _problem.series, _problem.model
-        found = _problem.search()
-        best = int(found.value.argmin())
-        if not np.isfinite(found.value[best]):
-            raise InputError("No stock within the bounds can give these catches. Check them.")
-        start = dict(zip(PARAMETERS, found.theta[:, best], strict=True))
-        free = [PARAMETERS[i] for i in _problem.free]
-
-        def goal(**theta: float) -> float:
-            value = float(objective.value(np.array([*theta.values()])[:, None])[0])
-            # Where the stock does not last, MINUIT needs a slope that leads back: to a larger K.
-            wall = found.value[best] + 100 * np.exp(start["K"] - theta["K"])
-            return value if np.isfinite(value) else float(wall)
-
-        minimum = minimise(
-            goal,
-            start,
-            limits={PARAMETERS[i]: (LOWEST[i], HIGHEST[i]) for i in _problem.free},
-            fixed=[name for name in PARAMETERS if name not in free],
-            likelihood=True,
-            tolerance=1e-3,
-        )
-        # On a ridge too narrow for its finite differences, MINUIT can end above its start.
-        both = np.column_stack([[*minimum.values.values()], found.theta[:, best]])
-        final = descend(objective, both, promise=1e-11)
-        self._theta = final.theta[:, [final.value.argmin()]]
-        self._converged = bool(final.converged[final.value.argmin()])
-        self._agreeing = (
-            int(np.sum(found.value < final.value.min() + SAME_OPTIMUM)),
-            len(found.value),
-        )
+        self._problem, self.series, self.model = _problem, _problem.series, _problem.model
+        self._found = _problem.search()
+        self._point = descend(_problem.objective, self._found.best, promise=1e-11).point
+        self._optima = np.hstack([self._point, self._found.point])
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={self.estimates[name]:.4g}" for name in ("r", "K", "msy"))
@@ -70,11 +45,20 @@ class Fit:
 
     @cached_property
     def estimates(self) -> dict[str, float]:
-        """r, K, p, depletion, msy, b_msy, u_msy, b_current, b_over_b_msy, u_over_u_msy, the first
-        index's q and sigma, nll (without any prior) and aic. Current is the start of the last
-        year."""
-        values = self._problem.quantities(self._theta).iloc[0]
-        nll = float(replace(self._problem.objective, springs=()).value(self._theta)[0])
+        """The parameters and reference points. Weights are in the unit of the catch.
+
+        "Current" is the start of the last year whose catch was measured.
+
+        Returns
+        -------
+        dict of str to float
+            `r` (per year), `K`, the shape `p` and the first year's `depletion`; `msy`, with the
+            biomass `b_msy` and the harvest rate `u_msy` that give it; `b_current`,
+            `b_over_b_msy` and `u_over_u_msy`; the first index's `q` and `sigma`; and `nll`
+            (−log L of Magnusson's equation 2, without any prior) and `aic`.
+        """
+        values = self._problem.quantities(self._point).iloc[0]
+        nll = float(replace(self._problem.objective, springs=()).value(self._point)[0])
         first = next(iter(self.indices.values()))
         return {
             **values[list(QUANTITIES)].to_dict(),
@@ -90,8 +74,16 @@ class Fit:
 
     @cached_property
     def indices(self) -> dict[str, dict[str, float]]:
-        """`q` and `sigma` for each index."""
-        values = self._problem.quantities(self._theta).iloc[0]
+        """How each index relates to the biomass.
+
+        Returns
+        -------
+        dict of str to dict
+            By the index's name: `q`, the index per unit of biomass, and `sigma`, the standard
+            deviation of its logarithm. Where the index has known errors, `sigma` is the error on
+            top of those, and can be 0.
+        """
+        values = self._problem.quantities(self._point).iloc[0]
         return {
             n: {key: float(values[f"{key}, {n}"]) for key in ("q", "sigma")}
             for n in self.series.indices
@@ -99,19 +91,24 @@ class Fit:
 
     @cached_property
     def biomass(self) -> pd.Series:
-        """Biomass at the start of each year, and of the year after the last."""
+        """The fitted history of the stock (Magnusson's equation 1).
+
+        Returns
+        -------
+        Series
+            Biomass in the unit of the catch, at the start of each year and of the year after the
+            last.
+        """
         years = pd.RangeIndex(self.series.years[0], self.series.years[-1] + 2, name="year")
-        return pd.Series(self.estimates["K"] * self._problem.share(self._theta)[:, 0], years)
+        return pd.Series(self._problem.biomass(self._point)[:, 0], years)
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """ln(observed / fitted) by year and index."""
-        biomass = self.biomass.iloc[:-1]
-        return np.log(
-            pd.DataFrame(
-                {n: v / self.indices[n]["q"] / biomass for n, v in self.series.indices.items()}
-            )
-        )
+        """ln(observed / fitted) by year and index, each at its own time of year."""
+        table = np.full((len(self.series.years), len(self.series.indices)), np.nan)
+        for column, index in enumerate(self._problem.objective.indices):
+            table[index.years, column] = index.match(self._point).residuals[:, 0]
+        return pd.DataFrame(table, self.biomass.index[:-1], list(self.series.indices))
 
     @property
     def reliable(self) -> bool:
@@ -120,42 +117,113 @@ class Fit:
 
     @cached_property
     def reason(self) -> str:
-        """Why the fit is not reliable, or ""."""
+        """Why the fit is not reliable.
+
+        Returns
+        -------
+        str
+            Whole sentences, or "" for a reliable fit.
+        """
         return " ".join(words for passed, words in self._essential_checks().values() if not passed)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is easily misread even in a reliable fit, in sentences: the meaning of a prior on
+        r, catches above the biomass, and a history on the edge of collapse."""
+        return tuple(_checklist.warnings(self._problem, self._point))
+
     def profile_intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Profile-likelihood intervals of parameters and reference points; NaN at an open end."""
-        return self._profiles(level)
+        """Profile-likelihood intervals of the parameters and reference points.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, from 0.5 to 0.999.
+
+        Returns
+        -------
+        DataFrame
+            `low` and `high` for each quantity, in the units of `estimates`, with NaN at an end
+            that the data leave open. Where the likelihood has several valleys, an interval spans
+            all that are good enough.
+        """
+        return self._profiled.intervals(level)
 
     def minos(self, name: str, level: float = 0.95) -> tuple[float, float]:
-        """MINUIT's own profile interval of r, K, p or depletion; NaN at an end that it cannot
-        find."""
-        return _intervals.minos(self._problem, self._theta, name, level)
+        """MINUIT's own profile interval of one parameter, as a check on `profile_intervals`.
+
+        Parameters
+        ----------
+        name : {"r", "K", "p", "depletion"}
+            A parameter that this model estimates.
+        level : float
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        low, high : float
+            NaN at an end that MINOS cannot find, or where it stops short of a better fit.
+        """
+        logs = _profiles.minos(self._problem, self._point, name, level)
+        ends, found = self._problem.natural(name, logs), np.isfinite(logs)
+        if found.any():
+            rise = self.profile(name, ends[found])["rise"].to_numpy()
+            ends[found] = np.where(rise > 0.8 * likelihood_drop(level), ends[found], np.nan)
+        return float(ends[0]), float(ends[1])
 
     def profile(self, name: str, values: ArrayLike) -> pd.DataFrame:
-        """The best fits with a quantity held near each of these values, and their `rise` in −log
-        L."""
-        require_choice("the quantity", name, _intervals.names(self._problem))
+        """The best fits with one quantity held near each of several values.
+
+        Parameters
+        ----------
+        name : str
+            A row of `profile_intervals`, such as "r" or "msy".
+        values : float or array, shape (values,)
+            In the unit of that quantity.
+
+        Returns
+        -------
+        DataFrame
+            A row for each value, with the columns of `Bootstrap.estimates` and the `rise` in
+            −log L above the best fit.
+        """
+        problem = self._problem
+        require_choice("the quantity", name, _profiles.names(problem))
         held = as_numbers(name, values).ravel() + (name == "p")
         held = amounts("p + 1" if name == "p" else name, held, positive=True)
-        targets = np.log(held / self._problem.factor(name))
-        starts = np.repeat(self._theta, len(targets), axis=1)
-        weights = np.array(QUANTITIES[name], dtype=float)[:, None]
-        for sd in (0.05, 0.005):
-            _, heights, starts = _intervals.held(
-                self._problem, starts, weights, targets, np.array([sd])
-            )
-        return self._problem.quantities(starts).assign(
-            rise=heights - self._problem.objective.value(self._theta)
-        )
+        points = _profiles.profile(problem, self._optima, name, np.log(held / problem.factor(name)))
+        rise = problem.objective.value(points) - problem.objective.value(self._point)
+        return problem.quantities(points).assign(rise=rise)
 
-    def bootstrap(self, replicates: int = 1000, *, seed: int = 1) -> _intervals.Bootstrap:
-        """Refit to indices with their residuals resampled, all replicates at once."""
-        return _intervals.bootstrap(self._problem, self._theta, replicates, seed)
+    def bootstrap(self, replicates: int = 1000, *, seed: int = 1) -> _bootstrap.Bootstrap:
+        """Refit to indices with their residuals resampled, all replicates at once.
+
+        Parameters
+        ----------
+        replicates : int
+            How many refits, from 2 to 100,000.
+        seed : int
+            Of the resampling.
+
+        Returns
+        -------
+        Bootstrap
+        """
+        return _bootstrap.bootstrap(self._problem, self._point, replicates, seed)
 
     def retrospective(self, peels: int = 5) -> _diagnostics.Retrospective:
-        """Refit without the last 1, 2, … calendar years."""
-        return _diagnostics.retrospective(self._problem, self._theta, peels)
+        """Refit without the last 1, 2, … calendar years.
+
+        Parameters
+        ----------
+        peels : int
+            The most years to take away, from 1 to 30.
+
+        Returns
+        -------
+        Retrospective
+        """
+        return _diagnostics.retrospective(self._problem, self._point, peels)
 
     def project(
         self,
@@ -163,29 +231,65 @@ class Fit:
         *,
         catch: ArrayLike | None = None,
         harvest_rate: float | None = None,
-        bootstrap: _intervals.Bootstrap | None = None,
+        bootstrap: _bootstrap.Bootstrap | None = None,
     ) -> _forecast.Forecast:
-        """Run on under a catch (one, or one a year) or a harvest rate: from the best fit, or from
-        each replicate of a bootstrap. Future years have no noise of their own."""
+        """Run the stock on from the year after the series ends, with no noise in future years.
+
+        Parameters
+        ----------
+        years : int
+            How many years, from 1 to 200.
+        catch : float or array, shape (years,), optional
+            One yearly catch, or one for each year, in the unit of the series.
+        harvest_rate : float, optional
+            In place of a catch: its share of the biomass at the start of each year. The catch
+            also draws on the year's growth, so the rate may pass 1, up to 2 or to u_MSY.
+        bootstrap : Bootstrap, optional
+            Project each of these refits, and not the best fit alone.
+
+        Returns
+        -------
+        Forecast
+        """
         estimates = bootstrap.estimates if bootstrap else pd.DataFrame([self.estimates])
         biomass: Array = bootstrap.next_biomass if bootstrap else self.biomass.to_numpy()[-1:]
+        highest = max(2.0, self.estimates["u_msy"])
         return _forecast.forecast(
-            estimates, biomass, self.biomass.index[-1], years, catch, harvest_rate
+            estimates, biomass, self.biomass.index[-1], years, catch, harvest_rate, highest
         )
 
     def checklist(self, retrospective: _diagnostics.Retrospective | None = None) -> pd.DataFrame:
-        """Each check, whether it `passed`, and its `finding` in words. The first three decide
-        `reliable`. A retrospective is run unless one is given."""
-        checks = self._essential_checks()
-        checks["95% intervals closed"] = self._closed(["r", "K", "MSY", "B_MSY"], 0.95)
-        checks["Residuals random"] = self._residual_check()
-        checks["Retrospective stable"] = _retrospective_check(retrospective or self.retrospective())
+        """Check the fit. The first three checks decide `reliable`.
+
+        Parameters
+        ----------
+        retrospective : Retrospective, optional
+            One that is already made. By default five years are peeled.
+
+        Returns
+        -------
+        DataFrame
+            A row for each check, with whether it `passed` and its `finding` in words.
+        """
+        checks = self._essential_checks() | {
+            "95% intervals closed": _checklist.closed(
+                self.profile_intervals, ["r", "K", "MSY", "B_MSY"], 0.95
+            ),
+            "Residuals random": _checklist.random_residuals(self.residuals),
+            "Retrospective stable": _checklist.stable(retrospective or self.retrospective()),
+        }
         if self._problem.depletion != "free":
-            checks["Start fits the data"] = self._start_check()
+            checks["Start fits the data"] = _checklist.start_fits(self._problem, self._point)
         return pd.DataFrame(checks.values(), list(checks), ["passed", "finding"])
 
     def summary(self) -> dict[str, Any]:
-        """The estimates with `indices`, `reliable` and `reason`, as the result files hold them."""
+        """The fit as the result files hold it.
+
+        Returns
+        -------
+        dict
+            `reliable`, `reason`, all of `estimates`, and `indices`.
+        """
         return {
             "reliable": self.reliable,
             "reason": self.reason,
@@ -194,80 +298,11 @@ class Fit:
         }
 
     @cached_property
-    def _profiles(self) -> Callable[[float], pd.DataFrame]:
-        return _intervals.profiles(self._problem, self._theta)
+    def _profiled(self) -> _profiles.Profiles:
+        return _profiles.Profiles(self._problem, self._optima)
 
-    def _essential_checks(self) -> dict[str, tuple[bool, str]]:
-        edges, (agreeing, starts) = self._problem.bounds_met(self._theta), self._agreeing
-        optimum = f"{agreeing} of {starts} starts reach the optimum."
-        if edges:
-            optimum = f"There is no interior optimum: {'; '.join(edges)}."
-        elif agreeing < 2:
-            optimum = f"No second start of {starts} reaches this optimum."
-        converged = f"The search {'converged' if self._converged else 'did not converge'}."
-        return {
-            "Converged": (self._converged, converged),
-            "Optimum interior, from several starts": (not edges and agreeing > 1, optimum),
-            "Parameters determined": (False, "The estimates are therefore not determined.")
-            if edges
-            else self._width_check(),
-        }
-
-    def _width_check(self) -> tuple[bool, str]:
-        if min(index["sigma"] for index in self.indices.values()) < _LEAST_SIGMA:
-            return False, "An index is fitted exactly, so its error cannot be estimated."
-        # K sets the scale of all advice, so it is held to the stricter level.
-        scale, growth = self._closed(["K"], 0.95), self._closed(["r", "MSY", "B_MSY"], 0.68)
-        return next((c for c in (scale, growth) if not c[0]), (True, f"{scale[1]} {growth[1]}"))
-
-    def _closed(self, names: list[str], level: float) -> tuple[bool, str]:
-        ends = self._profiles(level).rename({"msy": "MSY", "b_msy": "B_MSY"}).loc[names]
-        loose = ", ".join(ends.index[~(ends["high"] / ends["low"] < _WIDEST)])
-        if loose:
-            return False, (
-                f"The data do not determine {loose}: the {level:.0%} profile interval is open, "
-                f"or spans over a factor of {_WIDEST}."
-            )
-        return True, f"The {level:.0%} profile interval is closed for {', '.join(names)}."
-
-    def _residual_check(self) -> tuple[bool, str]:
-        chances = {name: _diagnostics.runs_test(r.to_numpy()) for name, r in self.residuals.items()}
-        listed = ", ".join(f"{name} {chance:.2g}" for name, chance in chances.items())
-        if min(chances.values()) < 0.05:
-            return (
-                False,
-                f"Residuals come in runs, so the intervals are too narrow. Runs test p: {listed}.",
-            )
-        return True, f"No sign of runs. Runs test p: {listed}."
-
-    def _start_check(self) -> tuple[bool, str]:
-        try:
-            freed = replace(self._problem, depletion="free")
-        except InputError:
-            return False, "There are too few points to test the starting depletion."
-        found = freed.search()
-        gain = max(self._problem.objective.value(self._theta)[0] - found.value.min(), 0)
-        if gain < likelihood_drop(0.95):
-            return True, f"A free start lowers −log L by only {gain:.1f}."
-        share = np.exp(found.theta[3, found.value.argmin()])
-        cause = "The catch data may start after the fishery did. " * int(
-            share < float(self._problem.depletion)
-        )
-        return (
-            False,
-            f"A free start, at {share:.2f} of K, lowers −log L by {gain:.1f}. {cause}Consider a "
-            "free depletion.",
-        )
-
-
-def _retrospective_check(peeled: _diagnostics.Retrospective) -> tuple[bool, str]:
-    rho, failed = peeled.rho["b_over_b_msy"], len(peeled.failures)
-    words = f"Mohn's ρ of B/B_MSY is {rho:z.2f}, where ±0.2 is accepted. " * int(np.isfinite(rho))
-    causes = "".join(f" To {year}: {cause.rstrip('.')}." for year, cause in peeled.failures.items())
-    total = failed + peeled.status.shape[1] - 1
-    return bool(
-        abs(rho) <= 0.2 and not failed
-    ), f"{words}{failed} of {total} refits failed.{causes}"
+    def _essential_checks(self) -> dict[str, _checklist.Check]:
+        return _checklist.essential(self._problem, self._found, self.profile_intervals)
 
 
 def fit(
@@ -277,8 +312,35 @@ def fit(
     depletion: float | str = 1.0,
     priors: Priors | None = None,
 ) -> Fit:
-    """Fit "schaefer", "fox" or "pella", with no start values. `depletion` is B/K in the first year,
-    or "free". `priors` maps r, K or depletion to a lognormal's median and the sd of its
-    logarithm."""
+    """Fit a production model by maximum likelihood, with no start values.
+
+    The model is Magnusson's equations 1 to 6: the catches are exact, the stock follows its curve
+    exactly, and each index has lognormal error. Any timing and known errors in the series are used.
+
+    Parameters
+    ----------
+    data : Series or DataFrame
+        The catches and indices. A frame is read as `read` would read it.
+    model : {"schaefer", "fox", "pella"}
+        The production curve. Pella-Tomlinson's shape p is estimated.
+    depletion : float or "free"
+        B/K at the start of the first year, from 0.01 to 2, or "free" to estimate it.
+    priors : dict of str to (float, float), optional
+        For "r", "K", "u_msy" or a free "depletion": the median of a lognormal prior, and the
+        standard deviation of its logarithm. u_MSY is r / (1 + p), so one prior on r says
+        something else to each model. To compare models, put it on "u_msy".
+
+    Returns
+    -------
+    Fit
+        Look at its `reliable` before you use its `estimates`.
+
+    Examples
+    --------
+    >>> from yearclass.data import halibut
+    >>> fitted = fit(halibut.series(), "schaefer")
+    >>> round(fitted.estimates["msy"], 1), fitted.reliable
+    (32.6, True)
+    """
     series = data if isinstance(data, Series) else read(data)
     return Fit(Problem(series, model, depletion, priors or {}))

@@ -18,9 +18,22 @@ _MOST_YEARS = 200
 
 @dataclass(frozen=True)
 class Forecast:
-    """By replicate: `biomass` at the start of each of the `years`, the `catch` taken in all but the
-    last, and `b_msy`. A catch that the stock cannot give is a collapse, after which biomass is
-    0."""
+    """A stock's future, as `Fit.project` makes it.
+
+    The rule is that of the fit: a year's catch comes out of the biomass and that year's growth. A
+    catch that takes all of both is a collapse, after which the biomass is 0.
+
+    Parameters
+    ----------
+    years : array of int, shape (years + 1,)
+        The calendar years projected, and the one after.
+    biomass : array, shape (replicates, years + 1)
+        At the start of each of those years, in the unit of the catch.
+    catch : array, shape (replicates, years)
+        What was taken, which in a collapse is less than was asked.
+    b_msy : array, shape (replicates,)
+        Each replicate's B_MSY.
+    """
 
     years: NDArray[np.int_]
     biomass: Array
@@ -45,20 +58,21 @@ def forecast(
     years: int,
     catch: ArrayLike | None,
     harvest_rate: float | None,
+    highest_rate: float,
 ) -> Forecast:
     require_range("the years to project", years, 1, _MOST_YEARS, whole=True)
     if (catch is None) == (harvest_rate is None):
         raise InputError("Give either a catch or a harvest rate.")
     wanted = spread_over("catch", 0.0 if catch is None else catch, year=years)
-    require_range("harvest_rate", harvest_rate or 0.0, 0, 1)
+    require_range("harvest_rate", harvest_rate or 0.0, 0, highest_rate)
     r, K, p, b_msy = estimates[["r", "K", "p", "b_msy"]].to_numpy().T
     path, taken = [biomass], []
     for amount in wanted:
         now = path[-1]
         asked = amount + (harvest_rate or 0.0) * now
-        after = now + surplus_production(now, r, K, p) - asked
-        path.append(np.where((asked < now) & (after > 0), after, 0.0))
-        taken.append(np.minimum(asked, now))
+        available = np.maximum(now + surplus_production(now, r, K, p), 0)
+        taken.append(np.minimum(asked, available))
+        path.append(available - taken[-1])
     return Forecast(
         first_year + np.arange(years + 1), np.transpose(path), np.transpose(taken), b_msy
     )

@@ -12,84 +12,98 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass.biology import Array
-from yearclass.production._dynamics import HIGHEST, LOWEST, trajectory
+from yearclass.production._dynamics import HIGHEST, LOWEST
 from yearclass.production._objective import Objective
+from yearclass.production._paths import (
+    FIRST,
+    HISTORY,
+    SHAPE,
+    K,
+    coordinates,
+    directions,
+    moved,
+    simulate,
+)
 
 # A row has converged when a full step promises less than this in −log L.
 _PROMISE = 1e-8
-_MOST_STEPS = 150
-_STARTS = 24
-_PROBE = 0.05
+MOST_STEPS = 150
+_RATE_BANDS = 12
+# How far the scan's K lies above the least that lasts, as a fraction of it.
+_MARGINS = 10 ** np.r_[np.arange(-13.5, -3, 0.5), np.arange(-3, 1, 0.2), 1, 1.5, 2, 3]
 
 
 @dataclass(frozen=True)
 class Optima:
     """Where each row ended."""
 
-    theta: Array
+    point: Array
     value: Array
     converged: NDArray[np.bool_]
 
+    @property
+    def best(self) -> Array:
+        return self.point[:, [self.value.argmin()]]
 
-def at_bound(theta: Array, free: list[int]) -> NDArray[np.bool_]:
+
+def at_bound(point: Array, free: list[int]) -> NDArray[np.bool_]:
     """By free parameter and row."""
-    return (np.minimum(theta - LOWEST[:, None], HIGHEST[:, None] - theta) < 0.01)[free]
+    return (np.minimum(point[:4] - LOWEST[:, None], HIGHEST[:, None] - point[:4]) < 0.01)[free]
 
 
-def descend(objective: Objective, start: Array, promise: float = _PROMISE) -> Optima:
+@np.errstate(all="ignore")
+def descend(
+    objective: Objective, start: Array, promise: float = _PROMISE, steps: int = MOST_STEPS
+) -> Optima:
     """Levenberg-Marquardt within the bounds. Rows leave the batch as they finish."""
-    free, theta = objective.free, start.copy()
-    low, high = LOWEST[free, None], HIGHEST[free, None]
-    value, gradient, curvature, ending = objective.evaluate(theta)
-    converged, damping = np.zeros(len(value), dtype=bool), np.full(len(value), 1e-2)
-    rows, stride = np.flatnonzero(np.isfinite(value)), np.ones(len(value))
-    for _ in range(_MOST_STEPS):
-        here, slope = theta[:, rows], gradient[:, rows]
-        moving = ~(((here[free] <= low) & (slope > 0)) | ((here[free] >= high) & (slope < 0)))
-        slope, bend = slope * moving, curvature[..., rows] * moving * moving[:, None]
-        converged[rows] = (slope * _solve(bend, slope, 1e-6)).sum(axis=0) < 2 * promise
-        going = ~converged[rows] & (damping[rows] < 1e12)
-        if not going.any():
-            break
-        step = -(stride[rows] * _solve(bend, slope, damping[rows]))[:, going]
-        rows, here, slope, bend = rows[going], here[:, going], slope[:, going], bend[..., going]
-        trial = here.copy()
+    free, catch, count = objective.free, objective.catch, start.shape[1]
+    low, high = (coordinates(bound[:, None])[free] for bound in (LOWEST, HIGHEST))
+    # No stock lasts at K's lower bound, so that needs no guard.
+    low[K] = -np.inf
+    found = Optima(start.copy(), np.full(count, np.inf), np.zeros(count, dtype=bool))
+    rows, damping, stride = np.arange(count), np.full(count, 1e-2), np.ones(count)
+    state = _state(objective, start)
+    for steps_left in range(steps, -1, -1):
+        point, _, value, slope, bend = state
+        here = coordinates(point)[free]
+        moving = ~(((here <= low + 1e-6) & (slope > 0)) | ((here >= high - 1e-6) & (slope < 0)))
+        slope, bend = slope * moving, bend * moving * moving[:, None]
+        promised = (slope * _solve(bend, slope, 1e-6)).sum(axis=0) / 2
+        going = (promised >= promise) & (damping < 1e10) & (steps_left > 0)
+        if not going.all():
+            done = rows[~going]
+            found.point[:, done], found.value[done] = point[:, ~going], value[~going]
+            # Rounding can stop the steps just short of the promise.
+            found.converged[done] = promised[~going] < max(promise, 1e-5)
+            if not going.any():
+                break
+            objective, state = objective.rows(going), [part[..., going] for part in state]
+            rows, damping, stride, here, slope, bend = (
+                part[..., going] for part in (rows, damping, stride, here, slope, bend)
+            )
+        step = -stride * _solve(bend, slope, damping)
         step /= np.maximum(np.abs(step).max(axis=0), 1)
-        step = np.clip(here[free] + step, low, high) - here[free]
-        trial[free] += step
-        trial[1] = np.clip(
-            trial[1] + _bend(objective, here, trial, ending[:, rows]), low[1], high[1]
-        )
-        tried = objective.rows(rows).evaluate(trial)
-        fall, if_straight = value[rows] - tried[0], np.maximum(-(step * slope).sum(axis=0), 1e-300)
+        step = np.clip(here + step, low, high) - here
+        trial = moved(state[0], state[1], step, catch, free)
+        trial[K] = np.minimum(trial[K], HIGHEST[K])
+        tried = _state(objective, trial)
+        fall, if_straight = state[2] - tried[2], np.maximum(-(step * slope).sum(axis=0), 1e-300)
         better = fall > 0
         # Gauss-Newton misjudges the curvature where residuals are large. The stride learns by how
         # much, from where a parabola along this step has its lowest point.
-        lowest = 0.5 / np.clip(1 - np.clip(fall, -if_straight, if_straight) / if_straight, 0.25, 2)
-        stride[rows] = np.where(
-            better, np.clip(stride[rows] * lowest, 0.2, 4), np.minimum(stride[rows], 1)
-        )
-        damping[rows] = np.maximum(damping[rows] * np.where(better, 0.3, 8.0), 1e-6)
-        for kept, new in zip(
-            (theta, value, gradient, curvature, ending), (trial, *tried), strict=True
-        ):
-            kept[..., rows[better]] = new[..., better]
-    # Rounding can stop the steps just short of the promise.
-    converged[rows] |= (slope * _solve(bend, slope, 1e-6)).sum(axis=0) < 2e-5
-    return Optima(theta, value, converged)
+        lowest = 0.5 / np.clip(1 - fall / if_straight, 0.25, 2)
+        stride = np.where(better, np.clip(stride * lowest, 0.2, 4), np.minimum(stride, 1))
+        damping = np.maximum(damping * np.where(better, 0.3, 8.0), 1e-6)
+        for new, old in zip(tried, state, strict=True):
+            new[..., ~better] = old[..., ~better]
+        state = tried
+    return found
 
 
-def _bend(objective: Objective, here: Array, trial: Array, ending: Array) -> Array:
-    """The change in ln K that keeps a step in the valley.
-
-    The likelihood is a narrow, curved valley along which the stock ends at much the same depletion.
-    A straight step leaves it, so a short probe measures the curve and K makes up for it.
-    """
-    probe = here + _PROBE * (trial - here)
-    reached = np.log(trajectory(probe, objective.catch[:, None], [])[0][-2])
-    expected = ending[0] + (ending[1:] * (probe - here)[objective.free]).sum(axis=0)
-    change = (expected - reached) / _PROBE**2 / np.maximum(ending[2], 1.0)
-    return np.clip(np.nan_to_num(change), -0.3, 0.3)
+def _state(objective: Objective, point: Array) -> list[Array]:
+    """The points with their directions, value, gradient and curvature."""
+    along = directions(point, objective.catch, objective.free)
+    return [point, along, *objective.evaluate(point, along)]
 
 
 def _solve(matrix: Array, vector: Array, ridge: Array | float) -> Array:
@@ -104,23 +118,44 @@ def _solve(matrix: Array, vector: Array, ridge: Array | float) -> Array:
     return system[:, -1]
 
 
-def spread_starts(objective: Objective, fixed: Array) -> Array:
-    """The best start for each of several growth rates and final depletions.
+def scan(objective: Objective, fixed: Array) -> Array:
+    """Points that last, spread over all the free parameters.
 
-    Most values of K either exhaust the stock or leave it untouched. The narrow band between is
-    found by solving for the K that ends at each depletion.
+    Most values of K either exhaust the stock or leave it untouched. All else happens just above
+    the least K that lasts, so K is spaced by the logarithm of its distance from that.
     """
-    rates = np.log(np.geomspace(0.01, 1.8, _STARTS // 2))
-    shapes = np.log([0.3, 1.01, 2, 5]) if 2 in objective.free else fixed[2:3]
-    firsts = np.log([0.1, 0.25, 0.5, 0.8, 1.2]) if 3 in objective.free else fixed[3:]
-    ends = [0.02, 0.08, 0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 0.9, 0.98]
-    rate, end, shape, first = np.array(list(product(rates, ends, shapes, firsts))).T
-    theta = np.array([rate, np.full_like(rate, HIGHEST[1]), shape, first])
-    width = HIGHEST[1] - LOWEST[1]
-    for _ in range(16):
-        width /= 2
-        theta[1] -= width
-        too_small = ~(trajectory(theta, objective.catch[:, None], [])[0][-1] > end)
-        theta[1] += width * too_small
-    values = objective.value(theta).reshape(_STARTS, -1)
-    return theta.reshape(4, _STARTS, -1)[:, np.arange(_STARTS), values.argmin(axis=1)]
+    rates = np.log(np.geomspace(0.01, 2, _RATE_BANDS * (4 if len(objective.free) == 2 else 2)))
+    shapes = np.log([0.3, 1.01, 2, 5, 9.9]) if SHAPE in objective.free else fixed[[SHAPE]]
+    firsts = np.log([0.1, 0.25, 0.5, 0.8, 1.2]) if FIRST in objective.free else fixed[[FIRST]]
+    theta = np.array(list(product(rates, [LOWEST[K]], shapes, firsts))).T
+    theta[K] = _least_k(theta, objective.catch)
+    theta = np.repeat(theta, len(_MARGINS), axis=1)
+    theta[K] += np.resize(np.log1p(_MARGINS), theta.shape[1])
+    theta[K] = np.minimum(theta[K], HIGHEST[K])
+    share = simulate(theta, objective.catch)
+    lasts = (share > 0).all(axis=0)
+    return np.vstack([theta[:, lasts], np.log(share[:, lasts])])
+
+
+def _least_k(theta: Array, catch: Array) -> Array:
+    """By cutting the range of ln K into pieces, again and again, until no digit is left."""
+    count = theta.shape[1]
+    pieces = max(400 // count, 2)
+    trials = np.repeat(theta, pieces - 1, axis=1)
+    low, width = np.full(count, LOWEST[K]), HIGHEST[K] - LOWEST[K]
+    while width > 1e-14:
+        width /= pieces
+        trials[K] = (low[:, None] + width * np.arange(1, pieces)).ravel()
+        lasts = (simulate(trials, catch) > 0).all(axis=0).reshape(count, -1)
+        low += width * np.where(lasts.any(axis=1), lasts.argmax(axis=1), pieces - 1)
+    return low + width
+
+
+def spread_starts(objective: Objective, scanned: Array) -> Array:
+    """The best point in each band of r: among stocks that end depleted and among the rest, and
+    among curves that peak far to the right and among the rest."""
+    bands = np.linspace(scanned[0].min(), scanned[0].max(), _RATE_BANDS + 1)[1:-1]
+    depleted, skewed = scanned[HISTORY][-2] < np.log(0.4), scanned[SHAPE] > np.log(4)
+    group = 4 * np.digitize(scanned[0], bands) + 2 * skewed + depleted
+    order = np.lexsort((objective.value(scanned), group))
+    return scanned[:, order[np.unique(group[order], return_index=True)[1]]]
