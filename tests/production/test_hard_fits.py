@@ -72,6 +72,8 @@ def test_its_profile_follows_the_edge(hard_fished):
 
 @pytest.mark.parametrize("name", ["cod.27.5a", "cod.27.7e-k", "sol.27.4", "wit.27.3a47d"])
 def test_real_hard_fished_stocks_converge_on_a_history_that_obeys_the_model(test_stocks, name):
+    if not (test_stocks / "ices").is_dir():
+        pytest.skip("the test stocks hold no folder of ICES stocks")
     table = pd.read_csv(test_stocks / f"ices/stocks/{name}.csv", index_col="year")
     fit = production.fit(production.Series(table.index, table.pop("catch"), dict(table.items())))
     assert "did not converge" not in fit.reason

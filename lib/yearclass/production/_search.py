@@ -61,7 +61,9 @@ def descend(
     # No stock lasts at K's lower bound, so that needs no guard.
     low[K] = -np.inf
     found = Optima(start.copy(), np.full(count, np.inf), np.zeros(count, dtype=bool))
-    rows, damping, stride = np.arange(count), np.full(count, 1e-2), np.ones(count)
+    rows: NDArray[np.intp] = np.arange(count)
+    damping: Array = np.full(count, 1e-2)
+    stride: Array = np.ones(count)
     state = _state(objective, start)
     for steps_left in range(steps, -1, -1):
         point, _, value, slope, bend = state
@@ -78,9 +80,8 @@ def descend(
             if not going.any():
                 break
             objective, state = objective.rows(going), [part[..., going] for part in state]
-            rows, damping, stride, here, slope, bend = (
-                part[..., going] for part in (rows, damping, stride, here, slope, bend)
-            )
+            rows, damping, stride = rows[going], damping[going], stride[going]
+            here, slope, bend = here[:, going], slope[:, going], bend[..., going]
         step = -stride * _solve(bend, slope, damping)
         step /= np.maximum(np.abs(step).max(axis=0), 1)
         step = np.clip(here + step, low, high) - here
