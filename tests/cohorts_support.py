@@ -1,9 +1,7 @@
 """Writing a stock in the Lowestoft format. As a script, it rewrites examples/simulated_stock."""
 
 from yearclass import cohorts
-from yearclass._locations import ROOT
 
-EXAMPLE = ROOT / "examples" / "simulated_stock"
 TABLES = {
     "cn": ("catch", "catch in numbers (thousands)"),
     "cw": ("catch_weight", "weight in the catch (kg)"),
@@ -50,4 +48,4 @@ def write(stock, folder):
 
 
 if __name__ == "__main__":
-    write(cohorts.simulate(seed=1)[0], EXAMPLE)
+    write(cohorts.simulate(seed=1)[0], cohorts.EXAMPLE)

@@ -17,6 +17,7 @@ HEADLINES = ["ssb", "f", "recruits"]
 RHO_LIMITS = (-0.15, 0.20)
 OUTLIER = 4.0
 LARGEST_PULL = 0.25
+SEPARABLE = "Separable model"
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,15 +129,47 @@ def leave_out_surveys(fit: Fit) -> dict[str, Fit | str]:
     return {name: fit._refit(stock=fit.stock.without(name)) for name in names if len(names) > 1}
 
 
-def checklist(peeled: Retrospective, left_out: dict[str, Fit | str]) -> pd.DataFrame:
+def other_models(fit: Fit) -> dict[str, Fit | str]:
+    """Fit the same data under other assumptions, which the intervals do not allow for.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fit to compare with.
+
+    Returns
+    -------
+    dict
+        By a name in words, the fit, or the reason why it failed. A state-space fit has each of
+        its two options turned the other way, and then the separable model. A separable fit has
+        the state-space model.
+    """
+    if fit.model == "separable":
+        return {"State-space model": fit._refit(model="state_space")}
+    linked, apart = not fit.correlated_surveys, not fit.first_age_apart
+    changes: dict[str, dict] = {}
+    if any(survey.index.shape[1] > 1 for survey in fit.stock.surveys):
+        name = f"{'Correlated' if linked else 'Independent'} survey errors"
+        changes[name] = {"correlated_surveys": linked}
+    changes["First age's catch apart" if apart else "One variance for the catch"] = {
+        "first_age_apart": apart
+    }
+    changes[SEPARABLE] = {"model": "separable", "first_age_apart": False, "correlated_surveys": False}
+    return {name: fit._refit(**change) for name, change in changes.items()}
+
+
+def checklist(
+    peeled: Retrospective, left_out: dict[str, Fit | str], others: dict[str, Fit | str]
+) -> pd.DataFrame:
     """The conditions of a reliable fit, and then whether the model suits the data.
 
     Parameters
     ----------
     peeled : Retrospective
         From `retrospective`. The fit that is checked is its ``full``.
-    left_out : dict
-        From `leave_out_surveys`.
+    left_out, others : dict
+        From `leave_out_surveys` and `other_models`. The separable model is not held against
+        the state-space one.
 
     Returns
     -------
@@ -154,7 +187,11 @@ def checklist(peeled: Retrospective, left_out: dict[str, Fit | str]) -> pd.DataF
             "assuming no change.",
         )
     if left_out:
-        rows["No one survey decides the result"] = _dependence(peeled.full, left_out)
+        rows["No one survey decides the result"] = _dependence(
+            peeled.full, {f"Without {name}": other for name, other in left_out.items()}
+        )
+    if rivals := {f"With “{name}”": other for name, other in others.items() if name != SEPARABLE}:
+        rows["Other assumptions give a like result"] = _dependence(peeled.full, rivals)
     rows["No observation is far from the fit"] = _outliers(peeled.full)
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["passed", "finding"])
     return table.rename_axis("check")
@@ -174,16 +211,16 @@ def _agreement(peeled: Retrospective) -> tuple[bool, str]:
     return low <= rho <= high and not peeled.failures, " ".join(findings)
 
 
-def _dependence(fit: Fit, left_out: dict[str, Fit | str]) -> tuple[bool, str]:
+def _dependence(fit: Fit, others: dict[str, Fit | str]) -> tuple[bool, str]:
     year, pulls = fit.stock.catch.index[-1], {}
-    for name, other in left_out.items():
+    for name, other in others.items():
         if isinstance(other, str):
-            return False, f"Without {name} there is no fit. {other}"
+            return False, f"{name} there is no fit. {other}"
         pulls[name] = other.by_year().at[year, "ssb"] / fit.by_year().at[year, "ssb"] - 1
     most = max(pulls, key=lambda name: abs(pulls[name]))
     return abs(pulls[most]) <= LARGEST_PULL, (
-        f"Leaving out {most} moves the last spawning biomass most, by {pulls[most]:+z.0%} "
-        f"(up to {LARGEST_PULL:.0%} passes)."
+        f"{most} the last spawning biomass moves by {pulls[most]:+z.0%} "
+        f"(the largest change; up to {LARGEST_PULL:.0%} passes)."
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass import stock_tables
+from yearclass._locations import ROOT
 from yearclass.cohorts import _names
 from yearclass.cohorts._alignment import WORDS, spans
 from yearclass.cohorts._names import Source
@@ -19,7 +20,9 @@ from yearclass.errors import InputError, require_choice, require_range
 from yearclass.tables import Table, _cells, _doubts, _fleets, _reader, at_age, read_table
 from yearclass.tables.decoding import FilePath
 
-__all__ = ["read"]
+__all__ = ["EXAMPLE", "read"]
+
+EXAMPLE = ROOT / "examples" / "simulated_stock"
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _TABLES = (".dat", ".txt", ".csv", ".tsv", ".low", ".prn", "", *_WORKBOOKS)

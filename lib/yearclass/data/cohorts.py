@@ -19,8 +19,6 @@ STOCKS = {
     "GOMhaddock": "Gulf of Maine haddock",
     "SNEMAYT": "Southern New England yellowtail",
 }
-# The model's form was chosen on these, before it was run on the others.
-_CHOSEN_ON = ("CCGOMyt", "GBhaddock", "GBwinter")
 # Mohn's rho of spawning biomass in the ICES Methods Working Group's SAM fits, over seven peels.
 _SAM_RHO = dict(zip(STOCKS, (0.23, 0.50, 0.16, 0.20, -0.19, 0.31), strict=True))
 _PEELS = 7
@@ -51,6 +49,8 @@ def stock(name: str) -> cohorts.Stock:
 def record() -> pd.DataFrame:
     """How each model did on each stock, with no settings.
 
+    The state-space model's default form was chosen with these stocks in view.
+
     Returns
     -------
     DataFrame
@@ -58,7 +58,7 @@ def record() -> pd.DataFrame:
         compare spawning biomass with SAM's, as shares of SAM's. Over seven peels, ``rho`` and
         ``sam_rho`` are Mohn's ρ of spawning biomass, ``blind_error`` is the mean size of the
         errors that ρ averages, and ``mase`` is the error of forecasting the next surveys over
-        that of no change. ``chosen_on`` marks the stocks on which the model's form was chosen.
+        that of no change.
     """
     rows = []
     for name, title in STOCKS.items():
@@ -75,7 +75,7 @@ def record() -> pd.DataFrame:
                 "blind_error": peeled.errors["ssb"].abs().mean(),
                 "mase": peeled.mase,
             }
-            about = {"model": model, "stock": title, "chosen_on": name in _CHOSEN_ON}
+            about = {"model": model, "stock": title}
             about |= {"reliable": fit.reliable, "failed_peels": len(peeled.failures)}
             rows.append(about | {key: np.round(value, 3) for key, value in scores.items()})
     return pd.DataFrame(rows)
