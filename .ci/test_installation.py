@@ -12,6 +12,7 @@ import pytest
 from yearclass import scoreboard
 from yearclass._locations import ROOT
 
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 CLEAN = {k: v for k, v in os.environ.items() if not k.startswith(("YEARCLASS", "PYTHONPATH"))}
 
 
@@ -24,7 +25,7 @@ def installed(request, tmp_path_factory):
     """A folder to work in, and a function that runs the new environment's commands there."""
     home = tmp_path_factory.mktemp(request.param) / "Þórunn's café"
     venv.create(home / "env", with_pip=True)
-    scripts = home / "env" / ("Scripts" if os.name == "nt" else "bin")
+    scripts = home / "env" / SCRIPTS
     source = f"git+{ROOT.as_uri()}"
     if request.param == "wheel":
         run(home, sys.executable, "-m", "build", "--outdir", home, ROOT)
@@ -49,6 +50,38 @@ def test_a_students_copy_runs_where_it_lies(installed):
     command("yearclass", "--copy", "my course")
     command("python", "-m", "jupyter", "execute", "my course/apply/quota_plan.ipynb")
     assert (home / "my course/apply/out/results/quota_plan.json").is_file()
+
+
+def check_papermill(folder, scripts, notebook):
+    """The route as docs/running.md gives it, with nothing set but the output folder."""
+    (folder / "params.yaml").write_text("n_trials: 50\nquotas: [1, 2]\n")
+    command = [scripts / "papermill", notebook, "done.ipynb", "-f", "params.yaml"]
+    command += ["-p", "exact_catch_equation", "false", "-p", "stock_name", "GOM_cod"]
+    subprocess.run(command, cwd=folder, env={**CLEAN, "YEARCLASS_OUT": "by papermill"}, check=True)
+    results = json.loads((folder / "by papermill/results/groundfish.json").read_text("utf-8"))
+    changed = {"stock_name": "gom_cod", "quotas": [1, 2], "n_trials": 50}
+    assert results["changed_parameters"] == changed
+    assert "jupyter.widget" not in (folder / "done.ipynb").read_text("utf-8")
+
+
+def test_plain_papermill_runs_a_copy(installed):
+    home, command = installed
+    command("yearclass", "--copy", "plain")
+    check_papermill(home, home / "env" / SCRIPTS, "plain/02_groundfish.ipynb")
+
+
+@pytest.mark.skipif(not (ROOT / ".venv").is_dir(), reason="run_all.py has needed no .venv")
+def test_plain_papermill_runs_from_the_clones_environment(tmp_path):
+    check_papermill(tmp_path, ROOT / ".venv" / SCRIPTS, ROOT / "notebooks/02_groundfish.ipynb")
+
+
+def test_a_copy_without_solutions_passes_nbval(installed):
+    home, command = installed
+    if not any(home.glob("*.whl")):
+        pytest.skip("once is enough")
+    command("python", "-m", "pip", "install", "-qc", ROOT / "requirements.txt", "nbval")
+    command("yearclass", "--copy", "exam", "--no-solutions")
+    run(home / "exam", home / "env" / SCRIPTS / "pytest", "-q", "--nbval")
 
 
 def test_the_site_builds_with_its_extra_and_asks_for_it_without(installed, capfd):

@@ -1,4 +1,7 @@
-"""Time and memory of a sweep of the quota_plan notebook, at 10 rows and at 100."""
+"""Time and memory of a sweep of the quota_plan notebook, at 10 rows and at 100.
+
+Also the time that a table of 10,000 rows takes to read.
+"""
 
 import subprocess
 import sys
@@ -8,6 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+from yearclass.runner import catalogue
+from yearclass.runner.sweep import rows as sweep_rows
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -32,7 +38,19 @@ def sweep(rows: int, folder: Path) -> tuple[float, float, float]:
     return time.perf_counter() - started, alone / 1e6, together / 1e6
 
 
+def reading(rows: int, folder: Path) -> float:
+    """CPU seconds to read and check a table with a file, numbers, a list and notes in each row."""
+    table = folder / "rows.csv"
+    lines = [f'cod,cod_{n}.csv,{n},0.5,"[0.3, 0.5]",run {n}\n' for n in range(rows)]
+    table.write_text("name,data_file,seed,depletion,r_prior,notes\n" + "".join(lines))
+    started = time.process_time()
+    sweep_rows.read(table, catalogue.notebooks()["production"], {})
+    return time.process_time() - started
+
+
 if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print(f"Reading 10,000 rows takes {reading(10_000, Path(scratch)):.1f} s.")
     print("rows  seconds  s a row  runner MB  with kernels MB")
     for rows in (10, 100):
         with tempfile.TemporaryDirectory() as scratch:

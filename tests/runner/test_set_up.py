@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+import pip
 import pytest
 
 from yearclass._locations import ROOT
@@ -17,6 +18,9 @@ def clone(tmp_path):
     (folder / "lib/yearclass/__init__.py").touch()
     (folder / "lib/yearclass/runner/cli.py").write_text("def main(): print('ran')")
     script = (ROOT / "run_all.py").read_text("utf-8").replace('ALWAYS = "', 'ALWAYS = "tiny" #')
+    # Putting pip into each new environment takes seconds, so it borrows ours.
+    script = script.replace('"-m", "venv",', '"-m", "venv", "--without-pip",')
+    script = script.replace('[PYTHON, "-m", "pip",', f"[PYTHON, {pip.__path__[0]!r},")
     (folder / "run_all.py").write_text(script, "utf-8")
     (folder / "requirements.txt").write_text("tiny==1")
     return folder
@@ -46,6 +50,10 @@ def test_an_unfinished_set_up_mends_itself_and_is_then_left_alone(clone):
     assert run(clone).stdout.endswith("ran\n")
     assert not (clone / ".venv/half-written").exists()
     assert run(clone).stdout == "ran\n"
+    # Plain papermill's kernel finds the library as this does.
+    python = clone / (".venv/Scripts/python.exe" if os.name == "nt" else ".venv/bin/python")
+    found = subprocess.check_output([python, "-Ic", "import yearclass.runner.cli as c; c.main()"])
+    assert found.strip() == b"ran"
 
 
 def test_an_environment_that_has_the_packages_installs_nothing(clone):

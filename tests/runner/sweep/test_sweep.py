@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 from dataclasses import replace
@@ -7,7 +8,9 @@ import pandas as pd
 import pytest
 
 from runner_support import snapshot, start_command, wait_for
+from yearclass import InputError
 from yearclass.runner import catalogue
+from yearclass.runner.execute import Outcome
 from yearclass.runner.sweep import parcels
 from yearclass.runner.sweep import rows as sweep_rows
 
@@ -25,7 +28,7 @@ def test_rows_fail_alone_and_only_changed_ones_run_again(command):
     Path("tables").mkdir()
     for name, number in {"a": 3, "b": -1, "c": 5}.items():
         Path(f"tables/{name}.txt").write_text(str(number))
-    table = "Name;Data file;factor\n=cod;a.txt;1,5\n../up;b.txt;\n;c.txt;\nwild;a.txt;99\n"
+    table = "Name;Data file;factor;Notes\n=cod;a.txt;1,5;ask Jo, or Al\n../up;b.txt;\n;c.txt;\nwild;a.txt;99\n"
     Path("tables/rows.csv").write_text(table)
     sweep = ["toy", "--sweep", "tables/rows.csv"]
     status, output = command(*sweep, "--jobs", "2")
@@ -39,6 +42,7 @@ def test_rows_fail_alone_and_only_changed_ones_run_again(command):
     }
     assert summary()["fit.value"].dropna().tolist() == [4.5, 10]
     assert summary().loc["cod", "name"] == "'=cod"
+    assert summary().loc["cod", "notes"] == "ask Jo, or Al"
     assert summary().loc["up", "error"] == "the number is negative."
     assert "line 5: factor must be" in summary().loc["wild", "error"]
 
@@ -97,3 +101,55 @@ def test_a_parcel_needs_no_file_of_the_sender_but_the_same_library(command):
     Path("a.txt").unlink()
     assert b'"value": 6.0' in parcels.run(parcel).files["results/toy.json"]
     assert "another version" in parcels.run(replace(parcel, library="other")).failure
+
+
+def notebook_with(parameters):
+    cell = {"source": parameters, "metadata": {"tags": ["parameters"]}}
+    return catalogue.Notebook("apply/toy.ipynb", json.dumps({"cells": [cell], "metadata": {}}))
+
+
+def test_a_parcel_carries_folders_with_their_results(command):
+    for place in ("cod, 5b/cn.dat", "fit/results/ages.csv", "fit/figures/a.png", "fit 2/results/b"):
+        Path("tables", place).parent.mkdir(parents=True, exist_ok=True)
+        Path("tables", place).write_text(place)
+    Path("tables/rows.csv").write_text('data_folder,fit_folders\n"cod, 5b","fit,fit 2"\nno,fit\n')
+    notebook = notebook_with("data_folder: str = ''\nfit_folders: list[str] = []")
+    present, absent = sweep_rows.read(Path("tables/rows.csv"), notebook, {})
+    parcel = parcels.pack(notebook, present, None)
+    first, second = parcel.values["fit_folders"]
+    assert parcel.files == {
+        f"{parcel.values['data_folder']}/cn.dat": b"cod, 5b/cn.dat",
+        f"{first}/results/ages.csv": b"fit/results/ages.csv",
+        f"{second}/results/b": b"fit 2/results/b",
+    }
+    with pytest.raises(InputError, match="there is no folder"):
+        parcels.pack(notebook, absent, None)
+
+
+def test_a_long_table_gives_a_row_for_each_stock(command):
+    notebook = notebook_with("data_file: str = ''\nstock: str = ''\nseed: int = 1")
+    years = range(2000, 2012)
+    lines = [f"{s},{y},{y % 7 + 50},{y % 5 + 1}" for s in ("Cod 5.b", "Ling") for y in years]
+    Path("all.csv").write_text("\n".join(["Stock,year,catch,cpue", *lines]))
+    cod, ling = sweep_rows.read(Path("all.csv"), notebook, {"seed": 2})
+    assert (cod.folder, ling.folder) == ("Cod_5_b", "Ling")
+    assert cod.as_typed == {"seed": 2, "data_file": "all.csv", "stock": "Cod 5.b"}
+    for text, message in {
+        "\n".join(["Stock,year,catch,cpue", *lines[:12]]): "neither parameters nor several stocks",
+        "stock,sead\ncod,1\nling,2": "Did you mean 'seed'",
+    }.items():
+        Path("all.csv").write_text(text)
+        with pytest.raises(InputError, match=message):
+            sweep_rows.read(Path("all.csv"), notebook, {})
+
+
+def test_an_edited_summary_or_result_is_kept(command, monkeypatch):
+    monkeypatch.setattr(parcels, "run", lambda *_: Outcome({"results/toy.json": b"{}"}))
+    Path("rows.csv").write_text("name,draws\na,1\nb,2\n")
+    assert command("toy", "--sweep", "rows.csv")[0] == 0
+    for place, status in (("a/results/toy.json", "1 unchanged, 1 failed"), ("summary.csv", "Error")):
+        Path("out", place).write_text("mine")
+        output = command("toy", "--sweep", "rows.csv")[1]
+        assert f"{Path('out', place)} has been edited" in output
+        assert status in output
+        assert Path("out", place).read_text() == "mine"

@@ -39,14 +39,22 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> list[Row]:
-    """The table's rows. `shared` holds the values from -p, which fill its empty cells."""
+    """The table's rows. `shared` holds the values from -p, which fill its empty cells.
+
+    A table of several stocks' catches, and not of parameters, gives a row for each stock.
+    """
+    reading = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    table = None
     try:
         table = read_table(path, decimal, encoding, sheet, [_LABEL, *notebook.parameters])
+        columns = _columns(table, notebook)
     except InputError as error:
+        yearly = table is not None and any(_cells.key(c) in _cells.YEAR_WORDS for c in table.columns)
+        if stocks := _stock_rows(path, notebook, shared, reading, yearly):
+            return stocks
         raise InputError(_with_flags(error)) from None
     if len(table) > MAX_ROWS:
         raise table.error(f"{len(table)} rows are more than the limit of {MAX_ROWS}.")
-    columns = _columns(table, notebook)
     print(table.description, flush=True)
     noted = [table.texts(column) for column in table.columns if _is_notes(column, notebook)]
     labels = _labels(table, columns, notebook)
@@ -67,6 +75,37 @@ def read(
         except InputError as error:
             rows.append(Row(label, folder, fault=_with_flags(error), notes=notes))
     return rows
+
+
+def _stock_rows(
+    path: Path, notebook: Notebook, shared: dict[str, Any], reading: dict[str, Any], yearly: bool
+) -> list[Row]:
+    """A row for each stock of a long table. Only a `yearly` table's faults as data are told."""
+    if not {"data_file", "stock"} <= notebook.parameters.keys():
+        return []
+    from yearclass.production.files import stock_names
+
+    shared = {**shared, **{name: value for name, value in reading.items() if value is not None}}
+    options = {name: shared.get(name) for name in ("stock_column", "year_column", *reading)}
+    try:
+        names = stock_names(path, **options)
+    except InputError:
+        if yearly:
+            raise
+        return []
+    if yearly and not names:
+        raise InputError(
+            f"{path.name} holds neither parameters nor several stocks. For one stock, write "
+            "-p data_file in place of --sweep. For several, set stock_column."
+        )
+    if names and (taken := sorted({"data_file", "stock", "stock_name"} & shared.keys())):
+        raise InputError(f"-p {taken[0]} does not go with a sweep of all the stocks in {path.name}.")
+    if len(names) > MAX_ROWS:
+        raise InputError(f"{path.name}: {len(names)} stocks are more than the limit of {MAX_ROWS}.")
+    if names:
+        print(f"{path.name}: a table of {len(names)} stocks, each run by itself.", flush=True)
+    values = [{**shared, "data_file": str(path), "stock": name} for name in names]
+    return [Row(v["stock"], folder, v, v) for v, folder in zip(values, _folders(names), strict=True)]
 
 
 def _is_notes(column: str, notebook: Notebook) -> bool:
