@@ -62,7 +62,9 @@ class _Block:
 class _Problem:
     """All residuals of a stock, a row a year: its series, then the steps into the next year."""
 
-    def __init__(self, equations: Equations, first_age_apart: bool, correlated_surveys: bool) -> None:
+    def __init__(
+        self, equations: Equations, first_age_apart: bool, correlated_surveys: bool
+    ) -> None:
         self.equations = equations
         self.blocks: list[_Block] = []
         self.labels: list[tuple[str, str]] = []

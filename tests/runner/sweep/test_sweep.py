@@ -28,7 +28,8 @@ def test_rows_fail_alone_and_only_changed_ones_run_again(command):
     Path("tables").mkdir()
     for name, number in {"a": 3, "b": -1, "c": 5}.items():
         Path(f"tables/{name}.txt").write_text(str(number))
-    table = "Name;Data file;factor;Notes\n=cod;a.txt;1,5;ask Jo, or Al\n../up;b.txt;\n;c.txt;\nwild;a.txt;99\n"
+    table = "Name;Data file;factor;Notes\n=cod;a.txt;1,5;ask Jo, or Al\n"
+    table += "../up;b.txt;\n;c.txt;\nwild;a.txt;99\n"
     Path("tables/rows.csv").write_text(table)
     sweep = ["toy", "--sweep", "tables/rows.csv"]
     status, output = command(*sweep, "--jobs", "2")
@@ -147,7 +148,10 @@ def test_an_edited_summary_or_result_is_kept(command, monkeypatch):
     monkeypatch.setattr(parcels, "run", lambda *_: Outcome({"results/toy.json": b"{}"}))
     Path("rows.csv").write_text("name,draws\na,1\nb,2\n")
     assert command("toy", "--sweep", "rows.csv")[0] == 0
-    for place, status in (("a/results/toy.json", "1 unchanged, 1 failed"), ("summary.csv", "Error")):
+    for place, status in (
+        ("a/results/toy.json", "1 unchanged, 1 failed"),
+        ("summary.csv", "Error"),
+    ):
         Path("out", place).write_text("mine")
         output = command("toy", "--sweep", "rows.csv")[1]
         assert f"{Path('out', place)} has been edited" in output

@@ -49,7 +49,9 @@ def read(
         table = read_table(path, decimal, encoding, sheet, [_LABEL, *notebook.parameters])
         columns = _columns(table, notebook)
     except InputError as error:
-        yearly = table is not None and any(_cells.key(c) in _cells.YEAR_WORDS for c in table.columns)
+        yearly = table is not None and any(
+            _cells.key(c) in _cells.YEAR_WORDS for c in table.columns
+        )
         if stocks := _stock_rows(path, notebook, shared, reading, yearly):
             return stocks
         raise InputError(_with_flags(error)) from None
@@ -99,13 +101,17 @@ def _stock_rows(
             "-p data_file in place of --sweep. For several, set stock_column."
         )
     if names and (taken := sorted({"data_file", "stock", "stock_name"} & shared.keys())):
-        raise InputError(f"-p {taken[0]} does not go with a sweep of all the stocks in {path.name}.")
+        raise InputError(
+            f"-p {taken[0]} does not go with a sweep of all the stocks in {path.name}."
+        )
     if len(names) > MAX_ROWS:
         raise InputError(f"{path.name}: {len(names)} stocks are more than the limit of {MAX_ROWS}.")
     if names:
         print(f"{path.name}: a table of {len(names)} stocks, each run by itself.", flush=True)
     values = [{**shared, "data_file": str(path), "stock": name} for name in names]
-    return [Row(v["stock"], folder, v, v) for v, folder in zip(values, _folders(names), strict=True)]
+    return [
+        Row(v["stock"], folder, v, v) for v, folder in zip(values, _folders(names), strict=True)
+    ]
 
 
 def _is_notes(column: str, notebook: Notebook) -> bool:
