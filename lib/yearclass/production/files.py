@@ -2,106 +2,190 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from yearclass.errors import InputError
+from yearclass.errors import InputError, require_choice
+from yearclass.production._reading import assembly, catches, columns, companions, indices, sheets
+from yearclass.production._reading.sheets import Source
 from yearclass.production._series import Series
-from yearclass.tables import Table, read_table
-from yearclass.tables.decoding import FilePath
 
-__all__ = ["read"]
+__all__ = ["read", "stock_names"]
 
-_CATCH_WORDS = ["catch", "catches", "landings", "landing", "yield", "removals", "harvest", "obsC"]
-_INDEX_WORDS = [
-    "index",
-    "indices",
-    "idx",
-    "cpue",
-    "lpue",
-    "survey",
-    "abundance",
-    "catch rate",
-    "catch per",
-    "obsI",
-]
-# These describe an index or a catch, and are neither.
-_OTHER_WORDS = [
-    "cv",
-    "se",
-    "sd",
-    "std",
-    "stdev",
-    "var",
-    "error",
-    "low",
-    "high",
-    "lower",
-    "upper",
-    "log",
-    "ln",
-    "time",
-    "month",
-    "weight",
-]
-_FEWEST_VALUES = 5
+Names = Sequence[str] | None
+Amounts = float | Sequence[float] | None
+Timing = Amounts | Mapping[str, float]
 
 
 def read(
-    source: FilePath | pd.DataFrame,
+    source: Source,
     *,
     year_column: str | None = None,
     catch_column: str | None = None,
-    index_columns: Sequence[str] | None = None,
+    index_columns: Names = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    index_file: Source | None = None,
+    error_file: Source | None = None,
+    stock: str | None = None,
+    stock_column: str | None = None,
+    catch_columns: Names = None,
+    effort_columns: Names = None,
+    timing_columns: Names = None,
+    error_columns: Names = None,
+    error_kind: str | None = None,
+    index_timing: Timing = None,
+    interim_catch: Amounts = None,
 ) -> Series:
-    """Year, catch and one or more indices, from a text table, a workbook or a DataFrame. The
-    options settle what the headers or the numbers leave open."""
-    expected = [word for word in (year_column, catch_column) if word] + ["year", *_CATCH_WORDS]
-    table = read_table(source, decimal, encoding, sheet, expected).by_year(year_column)
-    catch, indices = _columns(table, catch_column, index_columns)
-    catches = table.numbers(catch, at_least=0)
-    values = {name: table.numbers(name, missing=True, above=0) for name in indices}
-    for name, index in values.items():
-        count, needed = np.isfinite(index).sum(), _FEWEST_VALUES if len(values) == 1 else 3
-        if count < needed:
-            span = f"{table.years[0]} to {table.years[-1]}"
-            raise table.error(
-                f"too few points: {count} in {span}, where {needed} are needed.", name
-            )
-    unused = [c for c in table.columns if c not in (table.year_column, catch, *indices)]
-    description = f"{table.description} Catch: {catch}. Indices: {', '.join(indices)}."
-    description += f" Not used: {', '.join(unused)}." * bool(unused)
-    try:
-        return Series(table.years, catches, values, table.unit(catch), description)
-    except InputError as error:
-        raise table.error(str(error)) from None
+    """Read a stock's catches and indices of biomass.
+
+    Each column gets its role from its header, the other headers and its values. Where two
+    readings are plausible, the error names the columns and the option that settles it.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A text table or a workbook with years and catches, and usually the indices too.
+    year_column, catch_column : str, optional
+        The headers of the years and of the whole catch.
+    index_columns : sequence of str, optional
+        The headers of the indices to fit.
+    decimal, encoding, sheet : str, optional
+        As for `tables.read_table`. Sheets named like catch, CPUE and SE are joined on year.
+    index_file : path or DataFrame, optional
+        Indices by year, under any headers.
+    error_file : path or DataFrame, optional
+        Their errors by year, under the same headers.
+    stock : str, optional
+        The stock to read, in a table of several. `stock_names` lists them.
+    stock_column : str, optional
+        The header of the stocks' names.
+    catch_columns : sequence of str, optional
+        The headers of fleets, or of landings and discards, whose sum is the catch. It takes the
+        unit of the first.
+    effort_columns : sequence of str, optional
+        The headers of fishing effort. Catch over each is an index, after the others.
+    timing_columns, error_columns : sequence of str, optional
+        For each index in turn, the header of its dates or of its errors, or "-" for none.
+    error_kind : {"cv", "log_sd", "se"}, optional
+        Whether errors are CVs, standard deviations of the logarithm, or standard errors in the
+        unit of the index.
+    index_timing : float, sequence of float or dict of str to float, optional
+        When the indices are measured, as a fraction of the year: one for all, or one for each.
+        By default the file's dates decide, and an index without any measures 1 January.
+    interim_catch : float or sequence of float, optional
+        The catch to assume after the last known one, in the same unit: one for all the years up
+        to the last index, or one for each year. By default the last known catch is repeated.
+
+    Returns
+    -------
+    Series
+        Its `description` says how the files were read, and its `warnings` what was left out,
+        assumed or looks wrong.
+
+    Examples
+    --------
+    >>> series = read("examples/my_stock.csv", index_timing=[0.5, 0.8])
+    >>> list(series.indices), series.unit, series.warnings
+    (['CPUE', 'Survey'], 't', ())
+    """
+    if catch_column is not None and catch_columns:
+        raise InputError("Set catch_column or catch_columns, and not both.")
+    if error_kind is not None:
+        require_choice("error_kind", error_kind, companions.ERROR_KINDS)
+    parts = _listed(catch_column if catch_column is not None else catch_columns)
+    options = sheets.Options(year_column, stock, stock_column, decimal, encoding, tuple(parts))
+    reading = columns.start(_load(source, index_file, error_file, sheet, options))
+
+    def named(names: Names, parameter: str, first: str) -> list[columns.Column]:
+        found = list(dict.fromkeys(reading.named(n, parameter, first) for n in _listed(names)))
+        for column in found:
+            if column in reading.used:
+                raise column.error(f"it cannot have two roles. Leave it out of {parameter}.")
+            column.qualifier = ""
+        reading.used.update(found)
+        return found
+
+    caught = named(parts, "catch_columns" if catch_columns else "catch_column", "catch")
+    surveys = named(index_columns, "index_columns", "index")
+    efforts = named(effort_columns, "effort_columns", "index")
+    for parameter, names in (("timing_columns", timing_columns), ("error_columns", error_columns)):
+        first = "error" if parameter == "error_columns" else "index"
+        given = [name for name in _listed(names) if name.strip() not in ("", "-")]
+        reading.used.update(reading.named(name, parameter, first) for name in given)
+    catch = catches.summed(reading, caught or catches.choose(reading))
+    reading.used.update(catch.columns)
+    found = indices.gather(reading, catch, surveys, efforts)
+    clocks, spreads = _listed(timing_columns), _listed(error_columns)
+    details = assembly.Details(clocks, spreads, error_kind, index_timing, interim_catch)
+    return assembly.series(reading, catch, found, details)
 
 
-def _columns(table: Table, catch: str | None, given: Sequence[str] | None) -> tuple[str, list[str]]:
-    neither = [table.year_column, *table.matching(_OTHER_WORDS)]
-    index_like = [c for c in table.matching(_INDEX_WORDS) if c not in neither]
-    names = [given] if isinstance(given, str) else given or []
-    indices = list(dict.fromkeys(table.column(["index"], name, "index_columns") for name in names))
-    if catch is None:
-        found = [c for c in table.matching(_CATCH_WORDS) if c not in [*index_like, *indices]]
-        found = [c for c in found if c not in neither] or found
-        if len(found) != 1:
-            problem = (
-                "more than one column could be the catch" if found else "no column is headed catch"
+def stock_names(
+    source: Source,
+    *,
+    stock_column: str | None = None,
+    year_column: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[str]:
+    """List the stocks of a long table.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        The table of catches.
+    stock_column, year_column, decimal, encoding, sheet : str, optional
+        As for `read`.
+
+    Returns
+    -------
+    list of str
+        The values that `read` takes as `stock`, in the file's order. It is empty unless the table
+        holds several stocks.
+
+    Examples
+    --------
+    >>> stock_names("examples/my_stock.csv")
+    []
+    """
+    options = sheets.Options(year_column, None, stock_column, decimal, encoding)
+    chosen = sheet or sheets.named_sheets(source).get("catch")
+    return sheets.stocks(sheets.read(source, chosen, options), options)
+
+
+def _listed(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names if names is not None else [])
+
+
+def _load(
+    source: Source,
+    index_file: Source | None,
+    error_file: Source | None,
+    sheet: str | None,
+    options: sheets.Options,
+) -> list[sheets.Sheet]:
+    """The table of catches, and those of indices and errors from other files or sheets."""
+    titles = sheets.named_sheets(source)
+    joined = "catch" in titles and sheet in (None, titles["catch"])
+    joined = joined and ("index" in titles or index_file is not None)
+    loaded = [sheets.load(source, "catch", titles["catch"] if joined else sheet, options)]
+    options = replace(options, stock=loaded[0].stock if options.stock else None)
+    for holds, other in (("index", index_file), ("error", error_file)):
+        if other is None:
+            if joined and sheet is None and holds in titles:
+                loaded.append(sheets.load(source, holds, titles[holds], options))
+            continue
+        title = sheets.named_sheets(other).get(holds)
+        same = not isinstance(other, pd.DataFrame) and str(other) == str(source)
+        if same and title is None:
+            raise InputError(
+                f"{holds}_file is the file of catches. Leave it out, and set {holds}_columns if "
+                f"need be; or name a sheet of the workbook {holds}."
             )
-            raise table.error(
-                f"{problem}. Set catch_column to one of: {', '.join(found or table.columns)}."
-            )
-        catch = found[0]
-    catch = table.column(["catch"], catch, "catch_column")
-    indices = indices or [c for c in index_like if c != catch]
-    if not indices or len({table.year_column, catch, *indices}) < len(indices) + 2:
-        rest = ", ".join(c for c in table.columns if c not in (table.year_column, catch))
-        mend = f"Set index_columns to one or more of: {rest}." if rest else "Add a column for one."
-        raise table.error(f"no column of its own is headed index, CPUE or survey. {mend}")
-    return catch, indices
+        loaded.append(sheets.load(other, holds, title, options))
+    return loaded

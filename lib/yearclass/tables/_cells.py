@@ -14,6 +14,11 @@ YEAR_WORDS = (
     *("year", "years", "yr", "år", "ár", "aar", "année", "annee", "año", "anio", "ano", "anno"),
     *("jahr", "jaar", "vuosi", "aasta", "rok", "год", "年"),
 )
+YEAR_FORMS = {
+    "split": "a split year is read as its first, so {text} is {year}",
+    "date": "a date is read as its year, so {text} is {year}",
+    "marked": "{text} is read as {year}, and its row is used like any other",
+}
 
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "-", "--", "–", "—", "−"}
 _SPACERS = " \u00a0\u202f\u2009'’"
@@ -87,6 +92,22 @@ def proven_marks(cells: Iterable[Cell]) -> set[str]:
     marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     readable = ([mark for mark in _NUMBERS if number(cell, mark) is not None] for cell in marked)
     return {marks[0] for marks in readable if len(marks) == 1}
+
+
+def not_a_number(cell: Cell, decimal: str) -> str:
+    if proven_marks([cell]):
+        return f"{cell!r} is not a number when decimal is {decimal!r}."
+    return f"{str(cell)[:40]!r} is not a number. Correct it."
+
+
+def broken_bound(
+    value: float, at_least: float | None, above: float | None, at_most: float | None
+) -> str:
+    if at_least is not None and value < at_least:
+        return f"at least {at_least:g}"
+    if above is not None and value <= above:
+        return f"above {above:g}"
+    return f"at most {at_most:g}" if at_most is not None and value > at_most else ""
 
 
 def as_text(cell: Cell) -> str:

@@ -16,12 +16,6 @@ from yearclass.tables._cells import YEAR_WORDS, Cell
 
 ROW_NAMES = "row names"
 
-_YEAR_FORMS = {
-    "split": "a split year is read as its first, so {text} is {year}",
-    "date": "a date is read as its year, so {text} is {year}",
-    "marked": "{text} is read as {year}, and its row is used like any other",
-}
-
 
 @dataclass(frozen=True)
 class Table:
@@ -60,6 +54,10 @@ class Table:
     @property
     def years(self) -> np.ndarray:
         """The year of each row."""
+        return self._years.copy()
+
+    @cached_property
+    def _years(self) -> np.ndarray:
         column = self.year_column or self._find_years(None)
         return self._with_plain_years(column).numbers(column).astype(int)
 
@@ -235,8 +233,8 @@ class Table:
                 raise self.error("the value is missing. Fill it in.", column, row)
             value = _cells.number(cell, decimal)
             if value is None:
-                raise self.error(_not_a_number(cell, decimal), column, row)
-            if broken := _broken_bound(value, at_least, above, at_most):
+                raise self.error(_cells.not_a_number(cell, decimal), column, row)
+            if broken := _cells.broken_bound(value, at_least, above, at_most):
                 mend = " Write NA where there is no observation." if missing else ""
                 raise self.error(f"it must be {broken}, not {value:g}.{mend}", column, row)
             values[row] = value
@@ -319,12 +317,13 @@ class Table:
         )
 
     def _with_plain_years(self, column: str) -> Table:
-        cells, notes = list(self._values[column]), {}
+        cells = list(self._values[column])
+        notes: dict[Cell, str] = {}
         for row, cell in enumerate(cells):
             if _cells.is_text(cell) and (found := _cells.written_year(cell)):
                 year, form = found
                 cells[row] = float(year)
-                note = _YEAR_FORMS[form].format(text=cell, year=year)
+                note = _cells.YEAR_FORMS[form].format(text=cell, year=year)
                 notes.setdefault(cell if form == "marked" else form, f"{self.name}: {note}.")
         values = {**self._values, column: cells}
         return replace(self, _values=values, warnings=(*self.warnings, *notes.values()))
@@ -391,22 +390,6 @@ class Table:
             column,
             twofold[0],
         )
-
-
-def _not_a_number(cell: Cell, decimal: str) -> str:
-    if _cells.proven_marks([cell]):
-        return f"{cell!r} is not a number when decimal is {decimal!r}."
-    return f"{str(cell)[:40]!r} is not a number. Correct it."
-
-
-def _broken_bound(
-    value: float, at_least: float | None, above: float | None, at_most: float | None
-) -> str:
-    if at_least is not None and value < at_least:
-        return f"at least {at_least:g}"
-    if above is not None and value <= above:
-        return f"above {above:g}"
-    return f"at most {at_most:g}" if at_most is not None and value > at_most else ""
 
 
 def listed(items: Collection[object], conjunction: str, most: int = 12) -> str:

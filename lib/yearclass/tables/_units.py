@@ -92,7 +92,11 @@ def split(header: str) -> tuple[str, str]:
         name, rest = header[: gap.start()], " ".join(_PARTS.split(header[gap.end() :]))
         opening = rest.split(" ")[0].casefold()
         # The t of C_t is time, and the 100 of "age 100 g" is no multiple.
-        if (len(name) < 2 and not name.isdecimal()) or opening in (*_FILLERS, "100", "k"):
+        if (len(name) < 2 and opening == "t" and not name.isdecimal()) or opening in (
+            *_FILLERS,
+            "100",
+            "k",
+        ):
             continue
         if opening not in ("fish", "ind", "mg", "gr") and parse(rest):
             return re.sub(r"[\s_]in$", "", name), rest
