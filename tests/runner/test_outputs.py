@@ -205,3 +205,4 @@ def test_papers_overlap_and_are_published_in_order(executed, monkeypatch, capsys
     assert cli.main([]) == 0
     assert (executed[0], executed[-1], len(seen)) == ("groundfish", "scoreboard", 5)
     assert capsys.readouterr().out.startswith("[1/6] herring")
+    assert Path("out/docs/glossary.md").is_file()

@@ -7,11 +7,13 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from yearclass import _outputs
+from yearclass._locations import ROOT
 from yearclass.errors import CELL_SECONDS, InputError
 from yearclass.runner import catalogue
 from yearclass.runner.catalogue import Notebook
@@ -21,6 +23,7 @@ Job = tuple[Notebook, dict[str, Any]]
 
 # Each kernel needs its own memory, and a laptop has other work.
 _MOST_AT_ONCE = 2
+_GLOSSARY = "docs/glossary.md"
 
 
 def run(jobs: list[Job], out: Path, originals: Path | None, cell_seconds: int) -> None:
@@ -31,7 +34,12 @@ def run(jobs: list[Job], out: Path, originals: Path | None, cell_seconds: int) -
         _outputs.require_free(out, notebook.name, notebook.usual_files, inputs)
 
     def keep(notebook: Notebook, outcome: Outcome) -> list[str]:
-        return publish(notebook, outcome, out, inputs)
+        notes = publish(notebook, outcome, out, inputs)
+        if _GLOSSARY in notebook.text:
+            # The executed notebook links to it. One of the user's own in its place serves as well.
+            with suppress(InputError):
+                _outputs.publish(out, "glossary", {_GLOSSARY: (ROOT / _GLOSSARY).read_bytes()})
+        return notes
 
     def is_stale() -> bool:
         return (out / _outputs.STALE_MARK).exists()

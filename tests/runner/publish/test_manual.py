@@ -26,17 +26,20 @@ def test_generated_tables_are_current():
 
 
 def test_the_readme_gives_the_main_commands():
-    assert all(command in COMMANDS for command in [*RUN_ELSEWHERE, ["--site"]])
+    assert all(command in COMMANDS for command in [*RUN_ELSEWHERE, ["--site"], ["--list"]])
 
 
 @pytest.mark.parametrize(
     "arguments", [c for c in COMMANDS if c not in [*RUN_ELSEWHERE, ["--site"]]], ids=" ".join
 )
-def test_a_readme_command_works(arguments, tmp_path):
+def test_a_readme_command_works(arguments, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    command = [sys.executable, ROOT / "run_all.py", *arguments]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
+    monkeypatch.chdir(tmp_path)
+    # One command shows that the script reaches the library; the others are spared its start-up.
+    if arguments == ["--list"]:
+        subprocess.run([sys.executable, ROOT / "run_all.py", *arguments], check=True)
+    else:
+        assert cli.main(arguments) == 0
     if "--out" in arguments:
         assert list((tmp_path / arguments[arguments.index("--out") + 1]).rglob("results/*.json"))
 
