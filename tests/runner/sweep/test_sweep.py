@@ -135,6 +135,8 @@ def test_a_long_table_gives_a_row_for_each_stock(command):
     cod, ling = sweep_rows.read(Path("all.csv"), notebook, {"seed": 2})
     assert (cod.folder, ling.folder) == ("Cod_5_b", "Ling")
     assert cod.as_typed == {"seed": 2, "data_file": "all.csv", "stock": "Cod 5.b"}
+    Path("all.csv").write_text("\n".join(["Stock,season,catch,cpue", *lines]))
+    assert len(sweep_rows.read(Path("all.csv"), notebook, {})) == 2
     for text, message in {
         "\n".join(["Stock,year,catch,cpue", *lines[:12]]): "neither parameters nor several stocks",
         "stock,sead\ncod,1\nling,2": "Did you mean 'seed'",

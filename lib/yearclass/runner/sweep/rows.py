@@ -16,6 +16,7 @@ from yearclass.text import file_name
 
 MAX_ROWS = 10_000
 _LABEL = "name"
+_FEWEST_YEARS = 5
 _NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 
@@ -49,10 +50,11 @@ def read(
         table = read_table(path, decimal, encoding, sheet, [_LABEL, *notebook.parameters])
         columns = _columns(table, notebook)
     except InputError as error:
-        yearly = table is not None and any(
-            _cells.key(c) in _cells.YEAR_WORDS for c in table.columns
-        )
-        if stocks := _stock_rows(path, notebook, shared, reading, yearly):
+        yearly = table is not None and _is_yearly(table, shared)
+        # A workbook with a sheet for each series cannot be read as one table, and may be data.
+        if (yearly or table is None) and (
+            stocks := _stock_rows(path, notebook, shared, reading, yearly)
+        ):
             return stocks
         raise InputError(_with_flags(error)) from None
     if len(table) > MAX_ROWS:
@@ -77,6 +79,18 @@ def read(
         except InputError as error:
             rows.append(Row(label, folder, fault=_with_flags(error), notes=notes))
     return rows
+
+
+def _is_yearly(table: Table, shared: dict[str, Any]) -> bool:
+    """Whether a table runs over years, down or across, as data do and parameters do not."""
+    if any(_cells.key(column) == "datafile" for column in table.columns):
+        return False
+    if shared.get("year_column") or any(map(_cells.is_year, table.columns)):
+        return True
+    if any(_cells.key(column) in _cells.YEAR_WORDS for column in table.columns):
+        return True
+    years = (set(filter(_cells.is_year, table.texts(column))) for column in table.columns)
+    return any(len(found) >= _FEWEST_YEARS for found in years)
 
 
 def _stock_rows(
