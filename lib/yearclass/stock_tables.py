@@ -226,16 +226,20 @@ def _catch_against_numbers(
     unshifted = _imbalance(catch, numbers, 0, 0)
     misfits = {shift: _imbalance(catch, numbers, *shift) for shift in _SHIFTS}
     years, ages = min(misfits, key=misfits.__getitem__)
-    if misfits[years, ages] < unshifted / 2 < np.inf and unshifted > 0.01:
+    found = []
+    if misfits[years, ages] < 0.85 * unshifted < np.inf and unshifted > 0.01:
         year, age = caught.index[len(caught) // 2], caught.columns[len(caught.columns) // 2]
-        raise InputError(
-            f"{both}: one is shifted against the other. The catch of {year} at age {age} fits the "
-            f"numbers of {year + years} at age {age + ages}, and so on throughout. Correct the "
-            "years or ages, and give the numbers on 1 January."
+        found.append(
+            f"{both}: one seems shifted against the other. The catch of {year} at age {age} fits "
+            f"the numbers of {year + years} at age {age + ages}, and so on throughout. Check the "
+            "years and ages, and give the numbers on 1 January."
         )
+        if misfits[years, ages] < unshifted / 2:
+            raise InputError(found[0])
     over = caught.index[(caught > 6 * present).any(axis=1)].tolist()
     excess = f"{both}: far more fish of some age are caught than exist in {listed(over, 'and')}."
-    return [excess] * bool(over) + [f"{misfit} Check their units."] * bool(shares.max() < 5e-3)
+    found += [excess] * bool(over)
+    return found + [f"{misfit} Check their units."] * bool(shares.max() < 5e-3)
 
 
 def _imbalance(catch: pd.DataFrame, numbers: pd.DataFrame, years: int, ages: int) -> float:

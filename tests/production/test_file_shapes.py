@@ -65,6 +65,13 @@ def test_one_stock_is_chosen_from_a_long_table(header):
     assert stock_names(frame[frame[header] == "cod"]) == stock_names(CLEAN) == []
 
 
+def test_a_name_in_another_case_or_left_empty_is_the_same_stock():
+    names = ["Cod", *[""] * 22, "COD", *["ling"] * 24]
+    frame = pd.concat([CLEAN, CLEAN]).assign(stock=names)
+    assert stock_names(frame) == ["Cod", "ling"]
+    assert_allclose(read(frame, stock="cod").catch, CATCH)
+
+
 def test_a_table_with_a_row_for_each_value():
     wide = table("tsyear,TCbest-MT,CPUE-kg/hr,F-1/yr", CATCH, CPUE, CV)
     long = wide.melt("tsyear", var_name="tsid", value_name="tsvalue")

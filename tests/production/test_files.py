@@ -48,6 +48,10 @@ def named(case):
         ("year,catch_t,catch_per_day", []),
         ("year,catch weight,Survey quarter 1", []),
         ("year,catch,Std CPUE", []),
+        ("year,Catch excl. discards,Depth-stratified survey", []),
+        ("year,Catch/1000,Survey (hooks)", []),
+        ("year,catch,cpue,C,BT,survey depth", [8 * noise(5), 6 * noise(6), 200 * noise(7)]),
+        ("year,catch,cpue,date", [[f"{year}-12-31" for year in YEARS]]),
         ("year,catch,cpue,effort", [CATCH / CPUE]),
         ("year,catch,cpue,Catch value,TAC", [CATCH * 3 * noise(5), CATCH * 1.1]),
         ("year,catch,cpue,NAO index,Recruitment index", [np.log(noise(5)), noise(6, 1)]),
@@ -304,6 +308,11 @@ def test_a_survey_after_the_last_catch_makes_an_interim_year(gap, given, assumed
     assert series.interim_years == len(assumed)
     assert series.indices["cpue"][23] == CPUE[-1]
     assert f"assumed to be {assumed[0]:g}" in series.warnings[-1]
+
+
+def test_an_index_with_units_in_its_cells_is_not_dropped():
+    with pytest.raises(InputError, match=r"'survey', year 1994.*not a number"):
+        read(table("year,catch,cpue,survey", CATCH, CPUE, [f"{value} kg" for value in SURVEY]))
 
 
 def test_the_row_numbers_of_pandas_are_no_index():

@@ -152,6 +152,7 @@ def test_odd_years_and_rows_left_out_are_warned_of(tmp_path, text, warning):
     [
         "Year,1990,1991,1992,1993\ncatch,1,2,3,4\nindex,,6,7,8\n",
         "Cod\n,unit,1993,1992,1991,1990,Total\ncatch,t,4,3,2,1,10\nindex,kg/h,8,7,6,,21\n",
+        "Year,1990,1991,1992,1993,Source\ncatch,１,2,3,4,logbooks\nindex,,6,7,8,survey\n",
         "X1990 X1991 X1992 X1993\ncatch 1 2 3 4\nindex NA 6 7 8\n",
         "Year,catch,index\nunits,t,n/1000 hooks\n1990,1,\n1991,2,6\n1992,3,7\n1993,4,8\n",
         "# The catch of each year\nsaison,catch,index\n1990,1,\n1991,2,6\n1992,3,7\n1993,4,8\n",

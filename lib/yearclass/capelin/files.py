@@ -81,6 +81,8 @@ def read_survey(
     for (age, column), factor in zip(ages.items(), factors, strict=True):
         counted = np.nan_to_num(table.numbers(column, missing=True, at_least=0))
         np.add.at(numbers[:, :, min(age, AGES[-1]) - AGES[0]], place, counted * factor)
+        if all(map(_cells.is_gap, table.texts(column))):
+            found.append(f"{table.name}, column {column!r} is empty: no fish are counted.")
         found += _odd_counts(table, column, counted, place)
     if lacking := [str(age) for age in AGES if age not in ages and age < max(*ages, AGES[-1])]:
         found.append(

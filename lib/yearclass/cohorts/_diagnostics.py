@@ -154,7 +154,11 @@ def other_models(fit: Fit) -> dict[str, Fit | str]:
     changes["First age's catch apart" if apart else "One variance for the catch"] = {
         "first_age_apart": apart
     }
-    changes[SEPARABLE] = {"model": "separable", "first_age_apart": False, "correlated_surveys": False}
+    changes[SEPARABLE] = {
+        "model": "separable",
+        "first_age_apart": False,
+        "correlated_surveys": False,
+    }
     return {name: fit._refit(**change) for name, change in changes.items()}
 
 

@@ -228,7 +228,9 @@ def _band(
 ) -> None:
     value, low, high = (column for _, column in _shown(fit, name).loc[first:].items())
     axes.plot(value, color=style.OURS, label=label)
-    axes.fill_between(value.index, low, high, color=style.OURS, alpha=0.2, lw=0, label="95% interval")
+    axes.fill_between(
+        value.index, low, high, color=style.OURS, alpha=0.2, lw=0, label="95% interval"
+    )
     # One wild interval or rival must not flatten the rest.
     highest = max([high.max(), *(line.max() for line in others or [])])
     axes.set(ylabel=_label(fit, name), ylim=(0, 1.05 * min(highest, 3 * value.max()) or 1))

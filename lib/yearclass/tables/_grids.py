@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,8 @@ from yearclass.tables._layout import Layout, Row
 
 SEPARATORS = {"tabs": "\t", "semicolons": ";", "commas": ",", "bars": "|", "spaces": " "}
 
+# Digits and letters as East Asian keyboards type them.
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Between spaces: something quoted, or a word with any unit in brackets after it.
 _TOKEN = re.compile(r'"[^"]*"|[^ \t]+(?<![)\]])(?: [(\[][^)\]]*[)\]])?|[^ \t]+')
 
@@ -62,6 +65,8 @@ def require_few_cells(count: int, name: str) -> None:
 
 def _clean(cell: str) -> str:
     cell = cell.strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).translate(_FROM_FULL_WIDTH)
     quoted = re.fullmatch(r"=?\"(.*)\"|'(.*)'|“(.*)”", cell)
     return quoted[quoted.lastindex or 0].strip() if quoted else cell
 

@@ -16,7 +16,6 @@ _RULE = re.compile(r"[-=_:+]{3,}")
 _UNIT = re.compile(r"[(\[].*[)\]]|(k?[gt]|tonnes|[cm]m|thousands|[mb]illions)(/\w+)?")
 _COMMENT = re.compile(r"#(?![A-Z/]{3})")
 _UNITS_LABELS = {"", "unit", "units", "yyyy", *YEAR_WORDS}
-_SUMMARIES = {"total", "sum", "mean", "average"}
 _NOTE_START = re.compile(r"[#*†]|(notes?|sources?)\b[: ]", re.IGNORECASE)
 
 
@@ -105,7 +104,7 @@ def years_across(header: Sequence[Cell]) -> list[int]:
     in_order = min(steps) > 0 or max(steps) < 0
     labels, rest = header[: min(years)], header[max(years) + 1 :]
     labelled = not any(map(_cells.is_number, labels))
-    ends = all(cell == "" or _cells.key(cell) in _SUMMARIES for cell in rest)
+    ends = not any(map(_cells.is_number, rest)) if labels else all(cell == "" for cell in rest)
     yearly = 2 * sum(abs(step) == 1 for step in steps) > len(steps)
     return list(years) if in_order and labelled and ends and yearly else []
 

@@ -16,10 +16,13 @@ def with_column(table: Table, column: str, cells: Sequence[Cell]) -> Table:
 
 
 def labels(table: Table, column: str) -> list[str]:
-    """A column of labels. An empty cell repeats the one above, as under a merged cell."""
+    """A column of labels, each spelt as it first is, whatever its letter case. An empty cell
+    repeats the one above, as under a merged cell."""
     filled: list[str] = []
+    spellings: dict[str, str] = {}
     for text in table.texts(column):
-        filled.append(text or (filled[-1] if filled else ""))
+        label = text or (filled[-1] if filled else "")
+        filled.append(spellings.setdefault(label.casefold(), label))
     return filled
 
 

@@ -87,6 +87,8 @@ def read(
     warnings = _rows_left_out(name, layout, row_word)
     if "year" in expected and (across := years_across(layout.header)):
         _require_headers(name, layout.rows, len(layout.header) + (across[0] == 0), row_word)
+        if rest := [title for title in layout.header[across[-1] + 1 :] if title]:
+            warnings += (f"{name}: what stands under {listed(rest, 'and')} is not used.",)
         layout, how, row_word = turned(layout), f"{how}; the years run across", "column"
     layout = replace(layout, header=_numbered(layout.header, repeatable))
     titles = [row.filled for row in layout.skipped if row.line < layout.header_line]

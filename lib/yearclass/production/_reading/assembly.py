@@ -159,9 +159,10 @@ def _dates(
     if found is None:
         return companions.row_dates(reading, index.column), "the column of years"
     reading.used.add(found)
-    if not name and not fixed and found.header.qualifier != "time":
+    if not name and not fixed and index.column not in companions.tied(reading, found):
         reading.warnings.append(
-            f"{found.label} follows the years, and is taken as the dates of {index.name!r}."
+            f"{found.label} is taken as the time of year of {index.name!r}. If it is not, set "
+            "timing_columns to -."
         )
     return found.when, repr(found.name)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -124,6 +125,10 @@ def start(sheets: list[Sheet]) -> Reading:
             raise table.error(f"there are more than {_MOST_COLUMNS} columns. Keep those needed.")
         found = (_column(sheet, reading.years, c) for c in table.columns if c != table.year_column)
         reading.columns += [column for column in found if column is not None]
+    spelt_out = {c.kind for c in reading.columns if not c.header.is_short and not c.qualifier}
+    for column in reading.columns:
+        if column.header.is_short and column.kind in spelt_out:
+            column.kind = ""
     return reading
 
 
@@ -141,6 +146,11 @@ def _column(sheet: Sheet, years: np.ndarray, name: str) -> Column | None:
             values = np.array(found, dtype=float)
     elif written is not None:
         values = written
+    elif header.kind in ("index", *headers.CATCH_KINDS) and not header.qualifier:
+        # "1.2 kg" must be reported, and not pass for a column of remarks.
+        if 2 * sum(bool(re.fullmatch(r"\W?[\d.,]+ ?\D*", text)) for text in texts) > len(texts):
+            table.numbers(name, missing=True)
+        return None
     else:
         return None
     values = on_years(sheet, years, np.where(is_gap_code(values), np.nan, values))

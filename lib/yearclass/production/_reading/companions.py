@@ -38,6 +38,12 @@ def namesakes(reading: Reading, column: Column) -> list[Column]:
     return [c for c in within if not any(c.header.subject < o.header.subject for o in within)]
 
 
+def tied(reading: Reading, column: Column) -> list[Column]:
+    """The columns whose dates this one's header says that it holds."""
+    said = column.header.qualifier == "time" and column.header.subject
+    return namesakes(reading, column) if said else []
+
+
 def is_limit(column: Column, owner: Column) -> bool:
     pair = (column, owner) if column.qualifier == "low" else (owner, column)
     return evidence.lies_below(pair[0].values, pair[1].values)
@@ -157,11 +163,13 @@ def _owner(reading: Reading, column: Column, indices: list[Column]) -> Column | 
     if not found:
         if subject - headers.INDEX - {"i"} and not (timed and column.kind in ("", "index")):
             return None
-        # Without a name to tie them, whole years and other years than the rows' are no timing.
+        # Without a name to tie them, other years than the rows' are no timing.
         second_table = timed and not subject and column.header.has({*_cells.YEAR_WORDS})
         if column.when is not None and not second_table:
             elsewhere = np.any(np.abs(column.when - reading.years - 0.5) > 0.5)
-            if evidence.is_whole(column.when) or (elsewhere and subject):
+            # 31 December or 1 January in every row dates the row, and not a survey.
+            year_ends = np.nanmin(np.abs(column.when % 1 - 0.5)) > 0.49
+            if year_ends or (elsewhere and subject):
                 return None
         found = [c for c in reading.columns if c.sheet is column.sheet and not c.qualifier]
     if column.qualifier in ("low", "high"):

@@ -43,11 +43,13 @@ _SHORT = {
     "index": re.compile(r"(i|it|i t|bt)( \d+)?"),
 }
 _UNRELATED = _set(
-    "price prices revenue cost usd eur tac quota advice advised agreed temperature temp sst nao "
-    "amo climate salinity oxygen chlorophyll upwelling depth length condition f fbar mortality "
-    "log ln residual residuals resid fitted fit predicted pred msy bmsy fmsy anomaly ratio share "
-    "proportion flag code id"
+    "price prices revenue cost tac quota advice advised agreed temperature temp sst nao amo "
+    "climate salinity oxygen chlorophyll upwelling condition f fbar mortality log ln residual "
+    "residuals resid fitted predicted pred msy bmsy fmsy anomaly"
 )
+# Unrelated only as the last word: "survey depth", but not "depth-stratified survey".
+_UNRELATED_LAST = _set("depth length ratio share proportion flag code id fit usd eur")
+_WITH_OR_WITHOUT = _set("incl including plus and excl excluding without no")
 # An index of these serves where there is no other.
 _SECOND_BEST = _set("recruitment recruits recruit weight")
 SAMPLES = _set("n nobs stations hauls tows sets samples sample vessels boats records")
@@ -88,7 +90,8 @@ _AFFIXES = frozenset().union(*_QUALIFIERS.values(), TOTAL, VERSIONS, {"log", "ln
 _WHOLE_WORDS = _STEMS | _AFFIXES | _UNRELATED | EFFORT | BIOMASS
 _SPICT = re.compile(r"\b(obs|time|stdevfac)([cie])(?![a-z])")
 _PER = re.compile(r"/|(?<![a-z])(?:per|por|par|pr)(?![a-z])")
-_PER_YEAR = re.compile(r"(/|per[ _]) ?(y|yr|year|annum|a|år|an|año)(?![a-z])")
+# Neither a catch per year nor one divided by 1000 is a catch rate.
+_PER_YEAR = re.compile(r"(/|per[ _]) ?((y|yr|year|annum|a|år|an|año)(?![a-z])|10+\s*$)")
 
 CATCH_KINDS = ("catch", "landings", "discards")
 REPEATABLE = {*(word for words in _QUALIFIERS.values() for word in words), *SAMPLES}
@@ -106,6 +109,11 @@ class Header:
 
     def has(self, words: frozenset[str] | set[str]) -> bool:
         return not words.isdisjoint(self.words)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the kind rests on an abbreviation such as C or bt."""
+        return any(form.fullmatch(" ".join(self.words)) for form in _SHORT.values())
 
 
 @lru_cache(maxsize=1024)
@@ -140,10 +148,12 @@ def _kind(words: list[str], rate: bool, name: str, unit: str) -> str:
     fished = held & (CATCH | LANDINGS)
     # A lone letter tells fleets apart too, as in "survey F".
     unrelated = held & _UNRELATED - ({"f"} if held & _STEMS else set())
+    outside = _words(_parted(name))
+    unrelated |= {*outside[-1:]} & _UNRELATED_LAST
     if unrelated or {"harvest", "rate"} <= held or (fished and "value" in held):
         return "other"
     if held & INDEX or (fished and rate) or re.match(r"obs i\b", phrase):
-        if held & EFFORT and not rate and not held & {"cpue", "lpue"}:
+        if EFFORT & {*outside} and not rate and not held & {"cpue", "lpue"}:
             return "other"
         return "biomass" if held & _SECOND_BEST else "index"
     if rate:
@@ -153,7 +163,7 @@ def _kind(words: list[str], rate: bool, name: str, unit: str) -> str:
     if held & EFFORT or re.match(r"obs e\b", phrase):
         return "effort"
     if held & DISCARDS:
-        return "catch" if fished and held & {"incl", "including", "plus", "and"} else "discards"
+        return "catch" if fished and held & _WITH_OR_WITHOUT else "discards"
     if fished or re.match(r"obs c\b", phrase):
         return "catch" if held & CATCH or not fished else "landings"
     short = next((kind for kind, form in _SHORT.items() if form.fullmatch(phrase)), "")
