@@ -20,7 +20,7 @@ processes = capelin.Processes(
     weight_gain=capsex.weight_gains().to_numpy(),
     overlap=overlap,
     cod=capsex.forward_cod()[0],
-    predation=capelin.Predation(capsex.calibration()["attack"][0]),
+    predation=capelin.Predation(*capsex.stomach_fit().loc[0, ["attack", "saturation"]]),
     recruitment=capelin.Recruitment(**published.table("capsex_table_8")["value"]),
     scatter=80.0,
 )

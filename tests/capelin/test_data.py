@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from yearclass import capelin
+from yearclass import InputError, capelin
 from yearclass.data import capelin as barents
 
 
@@ -30,3 +30,13 @@ def test_the_autumn_share_moves_a_years_catch_and_loses_none(share):
 
     moved, in_winter = barents.catches(share), barents.catches(0.0)
     assert by_calendar_year(moved) == pytest.approx(by_calendar_year(in_winter))
+
+
+def test_your_survey_replaces_ours_in_its_years_only():
+    ours = barents.survey()
+    some = ours.between(2016, 2019)
+    own = capelin.Survey(some.years + 1, np.repeat(some.numbers, 2, axis=1), some.weights)
+    joined = barents.survey_with(own)
+    assert joined.biomass == pytest.approx(np.r_[ours.biomass[:-3], 2 * some.biomass[:3]])
+    with pytest.raises(InputError, match="three or more successive years"):
+        barents.survey_with(own.between(2018, 2020))

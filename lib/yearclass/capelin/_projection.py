@@ -281,19 +281,28 @@ def _spawn(
         return season(catch=recorded.mature)
     if target is None:
         return season(fishing=fishing)
-    in_winter = _seasons.winter_quota(np.ones((1, 1)))
-    # ln(spawners) falls by the winter's total F, exactly so where predation does not saturate.
-    # Where it does, the fall is steeper, and secant steps learn by how much.
-    total = step = excess = np.zeros(len(biomass))
-    for _ in range(6):
-        result = season(fishing=fishing + total[:, None, None] * in_winter)
-        before, excess = excess, np.log(np.maximum(result.spawners, 1e-300) / target)
+    sheltered = season(fishing=fishing, predation=lambda _: 0.0).biomass
+    total = _winter_fishing(sheltered, year.predation or (lambda _: year.mortality), target)
+    return season(fishing=fishing + _seasons.winter_quota(total[:, None]))
+
+
+def _winter_fishing(sheltered: Array, natural: _seasons.WinterMortality, target: Array) -> Array:
+    """The winter's total F that leaves the target, from the monthly biomass with no winter M."""
+    # ln(spawners) falls by that F where predation does not saturate. Where it does, the fall is
+    # steeper, and secant steps learn by how much.
+    months = range(MONTHS_TO_JANUARY, MONTHS_TO_SPAWNING)
+    total = step = excess = np.zeros(len(sheltered))
+    for _ in range(20):
+        alive = np.ones(len(sheltered))
+        for month in months:
+            alive = alive * np.exp(-total / len(months) - natural(sheltered[:, month] * alive))
+        before, excess = excess, np.log(np.maximum(sheltered[:, -1] * alive, 1e-300) / target)
         slope = np.maximum(ratio((before - excess) * step, step**2), 1)
         step = np.maximum(excess / slope, -total)
-        if np.abs(step).max() < 1e-3:
-            break
         total = total + step
-    return result
+        if np.abs(step).max() < 1e-4:
+            break
+    return total
 
 
 def _fish(
@@ -305,7 +314,10 @@ def _fish(
     months: range,
 ) -> tuple[Array, Array]:
     """The survivors of some months, and their catch in million tonnes."""
-    at_age, natural = numbers.sum(axis=(1, 3)), np.asarray(year.mortality)[..., None]
+    natural = np.asarray(year.mortality)[..., None]
+    if not recorded and not rates.any():
+        return numbers * np.exp(-len(months) * natural)[..., None, None], np.zeros(len(numbers))
+    at_age = numbers.sum(axis=(1, 3))
     alive, caught = np.ones_like(at_age), np.zeros_like(at_age)
     for month in months:
         fishing = rates[..., month]

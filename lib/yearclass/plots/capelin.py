@@ -83,7 +83,10 @@ def lines(
         else:
             axes.set_ylim(0, 1.08 * np.nanmax(table.to_numpy(float), initial=1e-12))
     if any(table.shape[1] > 1 for table in titled.values()):
-        _legend_above(figure)
+        labels = [*map(str, names), *points]
+        # A single panel is too narrow for more than three long names in a row.
+        crowded = len(panels) == 1 and len(labels) > 3
+        _legend_above(figure, -(-len(labels) // 2) if crowded else 4)
     return figure
 
 
@@ -288,6 +291,8 @@ def _mark_events(axes: Axes, events: Collection[int]) -> None:
 
 
 def _labelled_points(axes: Axes, x: pd.Series, y: pd.Series, colour: str, name: str) -> None:
-    axes.plot(x, y, "o", color=colour, label=name)
+    axes.plot(x, y, "o", color=colour, label=name, zorder=4)
+    behind = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
     for year in x.index:
-        axes.annotate(str(year), (x[year], y[year]), (4, 3), textcoords="offset points", size=8)
+        place = x[year], y[year]
+        axes.annotate(str(year), place, (4, 4), textcoords="offset points", size=8, bbox=behind)
