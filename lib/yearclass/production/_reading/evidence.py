@@ -111,6 +111,7 @@ def parts_of(total: Array, others: Sequence[Array]) -> list[int]:
     # A copy of the total would match with any small column added.
     copies = (np.abs(parts - whole) <= slack).all(axis=1)
     able = np.flatnonzero(fits & ~copies & parts.any(axis=1) & (parts >= 0).all(axis=1))
+    choices: np.ndarray
     if len(able) > _MOST_PARTS_TRIED:
         choices = np.vstack([np.ones(len(able)), 1 - np.eye(len(able))])
     else:
