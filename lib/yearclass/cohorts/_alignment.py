@@ -157,7 +157,7 @@ def _averaged_from(table: pd.DataFrame, catch: pd.DataFrame, age: int) -> pd.Dat
 
 def _gaps_in(catch: pd.DataFrame) -> list[str]:
     unknown, caught = catch.isna().all(axis=1), catch > 0
-    closed, spared = ~caught.any(axis=1) & ~unknown, ~caught.any()
+    closed, spared = ~caught.any(axis=1) & ~unknown, caught.any().cumsum() == 0
     rest = catch.loc[~unknown & ~closed, ~spared]
     notes = []
     if unknown.any():

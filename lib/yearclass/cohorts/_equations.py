@@ -63,7 +63,7 @@ class Equations:
         self.tie = np.eye(count - 1)[np.minimum(np.arange(count), count - 2)]
         caught = self.catch > 0
         fishing = caught.any(axis=1) | np.isnan(self.catch).all(axis=1)
-        self.fished = np.outer(fishing, caught.any(axis=0))
+        self.fished = np.outer(fishing, caught.any(axis=0).cumsum() > 0)
         ageing = np.eye(count)[:-1]
         ageing[-1, -1] = 1
         self.survivors = Tally(ageing[None], 1.0, 1.0)

@@ -21,6 +21,10 @@ _Z_95 = float(ndtri(0.975))
 _WIDEST = 1.0
 _HIGHEST_F = 5.0
 _LOWEST_F = 0.005
+# Nor is it where an error's sd is several times that of any real stock tried.
+_LARGEST_SD = pd.Series(
+    {"Catch": 1.5, "Catch and surveys": 1.5, "Survival": 0.8, "Change in F": 1.2}
+)
 
 
 class Fit:
@@ -234,11 +238,19 @@ class Fit:
                 f"Mean F never exceeds {f.max():.1g}: the catches leave no mark on the stock, so "
                 "they cannot measure it. Check that natural mortality is not too high."
             )
+        elif (excess := self.errors["sd"] / _LARGEST_SD).max() > 1:
+            totals = self.stock.catch.sum(axis=1)
+            jumps = np.log(totals[totals > 0]).diff().abs()
+            absurd = (
+                f"The errors of “{excess.idxmax()}” are too large for the data to describe one "
+                f"stock. The total catch jumps most in {jumps.idxmax()}, by a factor of "
+                f"{np.exp(jumps.max()):.0f}. Check that all years have one unit."
+            )
         return {
             "The search converged": self._solution.failure,
             "A survey covers the last five years": "" if recent else unsurveyed,
             "The data fix the size of the stock": "" if sd <= _WIDEST else loose,
-            "F is within belief": absurd,
+            "F and the errors are within belief": absurd,
         }
 
 

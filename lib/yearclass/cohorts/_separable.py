@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
 
 from yearclass.biology import Array
 from yearclass.cohorts._equations import Equations, Solution
@@ -79,21 +78,14 @@ def solve(equations: Equations) -> Solution:
     if len(equations.years) > MOST_YEARS + 1:
         raise InputError(f"The separable model takes at most {MOST_YEARS} years. Use state_space.")
     model = _Separable(equations)
-    least = least_squares(
-        lambda values: model.linearised(values)[0],
-        model.start,
-        lambda values: model.linearised(values)[1],
-        method="lm",
-        x_scale=1.0,
-        ftol=1e-12,
-        max_nfev=MOST_STEPS,
-    )
-    spare = len(least.fun) - 2 * len(least.x)
+    values, steps = _least_squares(model)
+    residuals, by_values = model.linearised(values)
+    spare = len(residuals) - 2 * len(values)
     if spare < 1:
         raise InputError("The separable model has more unknowns than there are observations.")
-    sd = np.sqrt(2 * least.cost / spare)
-    states, slopes = model.states(least.x)
-    covariance = sd**2 * slopes @ np.linalg.inv(least.jac.T @ least.jac) @ slopes.mT
+    sd = np.sqrt(residuals @ residuals / spare)
+    states, slopes = model.states(values)
+    covariance = sd**2 * slopes @ np.linalg.inv(by_values.T @ by_values) @ slopes.mT
     failure = (
         f"The sum of squares was still falling after {MOST_STEPS} steps, as it does when the "
         "data do not fix the size of the stock. Add a survey, or use the state-space model."
@@ -101,12 +93,29 @@ def solve(equations: Equations) -> Solution:
     return Solution(
         states,
         covariance,
-        least.x[model.log_q],
+        values[model.log_q],
         [np.full(series.logs.shape, sd) for series in equations.series],
         pd.DataFrame({"sd": [sd]}, index=["Catch and surveys"]),
-        least.nfev,
-        "" if least.success else failure,
+        steps,
+        "" if steps < MOST_STEPS else failure,
     )
+
+
+def _least_squares(model: _Separable) -> tuple[Array, int]:
+    """Levenberg's damped steps. On normal equations they take a fraction of SciPy's time."""
+    values, damping = model.start, 1e-2
+    residuals, slopes = model.linearised(values)
+    for steps in range(MOST_STEPS):
+        gradient = slopes.T @ residuals
+        step = -np.linalg.solve(slopes.T @ slopes + damping * np.eye(len(values)), gradient)
+        if -gradient @ step < 1e-11 * (residuals @ residuals):
+            return values, steps
+        trial = model.linearised(values + step)
+        gain = residuals @ residuals - trial[0] @ trial[0]
+        if gain > 0:
+            values, (residuals, slopes) = values + step, trial
+        damping *= 0.3 if gain > -gradient @ step / 4 else 10
+    return values, MOST_STEPS
 
 
 def _own_or_last(observed: np.ndarray | list) -> np.ndarray:

@@ -24,6 +24,7 @@ def simulate(
     survival_sd: float = 0.08,
     catch_sd: float = 0.15,
     survey_sd: float = 0.3,
+    survey_correlation: float = 0.25,
 ) -> tuple[Stock, pd.DataFrame]:
     """Simulate a cod-like stock of ages 1 to 8+, with a spring and an autumn survey.
 
@@ -39,8 +40,9 @@ def simulate(
     selectivity_shift : float
         The rise, in years of age, of the age at which half of full F is felt.
     survival_sd, catch_sd, survey_sd : float
-        Standard deviations of the logarithms of survival, catches and survey indices. A survey's
-        errors at different ages in one year have a correlation of 0.25.
+        Standard deviations of the logarithms of survival, catches and survey indices.
+    survey_correlation : float
+        Between a survey's errors at any two ages in one year.
 
     Returns
     -------
@@ -54,6 +56,7 @@ def simulate(
     require_range("selectivity_shift", selectivity_shift, -2, 3)
     for name, sd in {"survival": survival_sd, "catch": catch_sd, "survey": survey_sd}.items():
         require_range(f"{name}_sd", sd, 0, 2)
+    require_range("survey_correlation", survey_correlation, 0, 1)
     random = seeded(seed)
     calendar = pd.RangeIndex(LAST_YEAR + 1 - years, LAST_YEAR + 2, name="year")
     time = np.arange(years + 1)[:, None]
@@ -68,9 +71,9 @@ def simulate(
         return pd.DataFrame(true * np.exp(sd * noise), calendar, AGES)
 
     spring = observed(
-        0.02 * expit(2 * AGES - 3) * numbers * np.exp(-0.2 * (f + m)), survey_sd, 0.25
+        0.02 * expit(2 * AGES - 3) * numbers * np.exp(-0.2 * (f + m)), survey_sd, survey_correlation
     )
-    autumn = observed(0.005 * numbers * np.exp(-0.8 * (f + m)), survey_sd, 0.25)
+    autumn = observed(0.005 * numbers * np.exp(-0.8 * (f + m)), survey_sd, survey_correlation)
     weight, maturity = 9 * von_bertalanffy(AGES + 0.25, 1, 0.25) ** 3, expit(2 * (AGES - 3.0))
     stock = Stock(
         observed(numbers * fraction_caught(f, m), catch_sd, 0).iloc[:-1],

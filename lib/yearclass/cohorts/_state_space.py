@@ -24,6 +24,8 @@ TOLERANCE, GOOD_ENOUGH = 1e-4, 0.02
 SD, CORRELATION = "sd", "correlation between ages"
 # Weak priors keep a variance off 0 and a correlation off 1: the sd of its logarithm or logit.
 PRIOR_SD = {SD: 1.0, CORRELATION: 1.5}
+# Data without any noise would still drive an sd to 0.
+LEAST_SD = 0.005
 # The first year's states are all but free about their rough start. A year class that enters the
 # plus group without ever being caught could shrink for ever, and so is held closer.
 FIRST_YEAR_SD, UNCAUGHT_SD = 10.0, 1.5
@@ -88,6 +90,7 @@ class _Problem:
         self._block(steps[:, 1:], sd, self._parameter("Change in F", CORRELATION, 0.8))
         self.seen = np.hstack([block.seen for block in self.blocks])
         self.prior_precision = np.array([PRIOR_SD[kind] ** -2 for _, kind in self.labels])
+        self.lowest = np.where([kind == SD for _, kind in self.labels], np.log(LEAST_SD), -np.inf)
         self.start = equations.start()
         caught = equations.catch > 0
         self.first_sd = np.full(equations.size, FIRST_YEAR_SD)
@@ -207,7 +210,9 @@ class _Round:
         unexplained = problem.weighted(self.precisions, working - self.slopes @ self.sensitivity)
         self.information = (working.mT @ unexplained).sum(axis=0) / 2
         self.information += np.diag(problem.prior_precision)
-        return -np.linalg.solve(self.information, gradient)
+        free, step = (theta > problem.lowest) | (gradient < 0), np.zeros_like(theta)
+        step[free] = -np.linalg.solve(self.information[np.ix_(free, free)], gradient[free])
+        return step
 
     def solution(self, rounds: int, failure: str) -> Solution:
         """The estimates. Their covariance includes what the variances' own errors add."""
@@ -237,7 +242,8 @@ def solve(equations: Equations, first_age_apart: bool, correlated_surveys: bool)
         states, log_q = now.better_states()
         swinging = step @ now.information @ before < -0.5 * before @ now.information @ before
         pace = max(pace / 2, 0.05) if swinging else min(pace * 1.2, 1.0)
-        theta, before = theta + pace * step / max(1.0, np.abs(step).max() / 0.7), step
+        stride = pace * step / max(1.0, np.abs(step).max() / 0.7)
+        theta, before = np.maximum(theta + stride, problem.lowest), step
     return now.solution(MOST_ROUNDS, "" if distance < GOOD_ENOUGH else _still_moving(now, step))
 
 

@@ -325,7 +325,7 @@ def _as_meant(
         if name in biomass_surveys:
             survey = replace(survey, measures="biomass")
         elif survey.measures != "numbers":
-            if last == -1:
+            if not isinstance(last, str):
                 notes.append(
                     f"{name} has no ages, and is taken as an index of spawning biomass. If it "
                     "weighs all ages, name it in biomass_surveys."
