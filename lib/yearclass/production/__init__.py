@@ -7,6 +7,7 @@ from yearclass.production._dynamics import MODELS, surplus_production
 from yearclass.production._fit import Fit, fit
 from yearclass.production._forecast import Forecast
 from yearclass.production._series import Series
+from yearclass.production._state_space.hindcast import Hindcast
 from yearclass.production._state_space.posterior import Posterior, posterior
 from yearclass.production.files import read
 
@@ -15,6 +16,7 @@ __all__ = [
     "Bootstrap",
     "Fit",
     "Forecast",
+    "Hindcast",
     "Posterior",
     "Retrospective",
     "Series",

@@ -16,16 +16,24 @@ from yearclass.production._state_space import sampler
 from yearclass.production._state_space.model import StateSpace
 from yearclass.production._state_space.priors import Assumptions
 
+FEWEST_EFFECTIVE = 400
+
 
 @dataclass(frozen=True)
 class Draws:
-    """Equally weighted draws, as columns."""
+    """Equally weighted draws, as columns. `log_ratios` undo the default prior on the fishing level."""
 
     model: StateSpace
     theta: Array
     unknowns: Array
+    log_ratios: Array
     ess: float
     seed: int
+
+    @property
+    def now(self) -> int:
+        """The place of the last year with a measured catch."""
+        return len(self.model.series.years) - 1 - self.model.series.interim_years
 
     @cached_property
     def logs(self) -> dict[str, Array]:
@@ -49,6 +57,13 @@ class Draws:
         """By index and draw."""
         return self.unknowns[self.model.n_states :] + self.model.centres[:, None] - self.logs["K"]
 
+    def log_fitted(self, name: str) -> Array:
+        """ln of an index without its error, by year and draw."""
+        series, logs = self.model.series, self.model.x(self.unknowns) + self.logs["K"]
+        when = np.nan_to_num(series.timing.get(name, np.zeros(len(series.years))))[:, None]
+        log_q = self.log_q[list(series.indices).index(name)]
+        return log_q + (1 - when) * logs[:-1] + when * logs[1:]
+
     @cached_property
     def table(self) -> pd.DataFrame:
         values = {name: np.exp(logs) for name, logs in self.logs.items()}
@@ -63,9 +78,9 @@ class Draws:
             "msy": values["u_msy"] * b_msy,
             "b_msy": b_msy,
             "u_msy": values["u_msy"],
-            "b_current": self.biomass[-2],
-            "b_over_b_msy": self.biomass[-2] / b_msy,
-            "u_over_u_msy": self.harvest_rates[-1] / values["u_msy"],
+            "b_current": self.biomass[self.now],
+            "b_over_b_msy": self.biomass[self.now] / b_msy,
+            "u_over_u_msy": self.harvest_rates[self.now] / values["u_msy"],
             "fishing_level": values["fishing_level"],
             "sigma_process": values["sigma_process"],
             "autocorrelation": self.model.rho(self.theta),
@@ -76,13 +91,15 @@ class Draws:
             columns["sigma_effort"] = values["sigma_effort"]
         return pd.DataFrame(columns).rename_axis("draw")
 
-    def by_year(self, values: Array) -> pd.DataFrame:
+    def by_year(self, values: Array, *, future: bool = False) -> pd.DataFrame:
         """An array of year by draw, as a frame of draw by year."""
-        first = int(self.model.series.years[0])
+        series = self.model.series
+        first = int(series.years[-1] + 1 if future else series.years[0])
         years = pd.RangeIndex(first, first + len(values), name="year")
         return pd.DataFrame(values.T, self.table.index, years)
 
 
 def drawn(series: Series, assumptions: Assumptions, effective: int, seed: int) -> Draws:
     model = StateSpace(series, assumptions)
-    return Draws(model, *sampler.sample(model, effective, seeded(seed)), seed)
+    sample, ess = sampler.sample(model, effective, seeded(seed))
+    return Draws(model, *sample, ess, seed)

@@ -1,4 +1,4 @@
-"""What assessed stocks teach the default priors."""
+"""What assessed stocks teach the default priors. `benchmarks/production_priors.py` computes it."""
 
 from __future__ import annotations
 
@@ -6,17 +6,29 @@ from typing import NamedTuple
 
 
 class Learned(NamedTuple):
-    """Each pair is a median and the sd of a logarithm."""
+    """A pair is a median and the sd of its logarithm, or for a correlation of its artanh.
+
+    `fishing_level` is that of a stock whose catch is at its peak, and its logarithm rises by
+    `level_per_fall` for each unit of `fishing.fall`.
+    """
 
     fishing_level: tuple[float, float]
+    level_per_fall: float
     u_msy: tuple[float, float]
     sigma_process: tuple[float, float]
-    sigma_index: tuple[float, float]
-    sigma_effort: tuple[float, float]
     autocorrelation: tuple[float, float]
+    sigma_index: tuple[float, float]
     index_rho: float
+    sigma_effort: tuple[float, float]
 
 
 LEARNED = Learned(
-    (1.3, 0.45), (0.23, 0.55), (0.14, 0.5), (0.27, 0.7), (0.2, 0.45), (0.4, 0.35), 0.4
+    fishing_level=(0.83, 0.52),
+    level_per_fall=0.43,
+    u_msy=(0.22, 0.51),
+    sigma_process=(0.16, 0.69),
+    autocorrelation=(0.54, 0.41),
+    sigma_index=(0.34, 0.63),
+    index_rho=0.37,
+    sigma_effort=(0.19, 0.47),
 )

@@ -17,15 +17,9 @@ import numpy as np
 
 from yearclass.biology import Array
 from yearclass.production._series import Series
-from yearclass.production._state_space import banded
+from yearclass.production._state_space import banded, fishing
 from yearclass.production._state_space.linear import LinearTerms, Term
-from yearclass.production._state_space.priors import (
-    Assumptions,
-    effort_steps,
-    fishing_weights,
-    log_bounds,
-    log_prior_of,
-)
+from yearclass.production._state_space.priors import Assumptions, log_bounds, log_lognormal
 
 FLOOR = 0.001
 _ANCHOR_SD = 0.02
@@ -59,10 +53,12 @@ class StateSpace:
         self._roughness = np.array([_roughness(logs) for logs in self._logs])
         shares = np.isfinite(self._logs).sum(axis=1) / (self._roughness**2 + 0.01)
         self._anchoring = shares / shares.sum()
-        self._fished = fishing_weights(series)
+        self._fished = fishing.level_weights(series)
+        self._steps = fishing.effort_steps(series) if "sigma_effort" in priors else {}
         self.bounds = log_bounds(assumptions, series)
         terms = [*self._index_terms(), *self._other_terms()]
-        width = self.stride * (2 if "rho" in self.rows or assumptions.index_rho else 1)
+        remembers = {"rho", "sigma_effort"} & {*self.rows} or assumptions.index_rho
+        width = self.stride * (2 if remembers else 1)
         self._linear = LinearTerms(terms, self.n_states, len(series.indices), width)
 
     def _index_terms(self) -> Iterator[Term]:
@@ -70,7 +66,7 @@ class StateSpace:
         for j, name in enumerate(series.indices):
             y = self._logs[j] - self.centres[j]
             timing = series.timing.get(name, np.zeros(len(y)))
-            known = np.nan_to_num(series.errors.get(name, np.zeros(len(y))))
+            known = known_errors(series, name)
             for t in np.flatnonzero(np.isfinite(y)):
                 parts = {t: 1.0}
                 if rho and t and np.isfinite(y[t - 1]):
@@ -89,8 +85,9 @@ class StateSpace:
             yield Term({0: 1.0}, np.log(start[0]), None, start[1])
         for place in range(1, self.n_states, 2) if assumed.catch_error else ():
             yield Term({place: 1.0}, 0.0, None, assumed.catch_error)
-        for t, step in effort_steps(self.series) if "sigma_effort" in self.rows else ():
-            slopes = {stride * t: 1.0, stride * (t - 1): -1.0}
+        # Effort is the catch over the biomass at mid-year, and takes a random walk.
+        for t, step in self._steps.items():
+            slopes = {stride * (t + 1): 0.5, stride * (t - 1): -0.5}
             if assumed.catch_error:
                 slopes |= {2 * t + 1: -1.0, 2 * t - 1: 1.0}
             yield Term(slopes, step, self.rows["sigma_effort"])
@@ -117,25 +114,32 @@ class StateSpace:
 
     def deviations(self, theta: Array, unknowns: Array) -> Array:
         """The process noise, by year and draw."""
-        x = self.x(unknowns)
-        factor = growth_per_biomass(x[:-1], self.r(theta), self.p(theta))
-        factor += 1 - self.harvest_rates(theta, unknowns)
-        return x[1:] - np.maximum(x[:-1] + np.log(np.maximum(factor, 1e-300)), np.log(FLOOR))
+        return self._transitions(theta, unknowns)[0]
 
-    def logarithms(self, theta: Array, unknowns: Array) -> dict[str, Array]:
-        """The logarithm of each quantity that can have a prior."""
-        logs = {
-            name: theta[row] for name, row in self.rows.items() if name not in ("anchor", "rho")
-        }
+    def _transitions(self, theta: Array, unknowns: Array) -> tuple[Array, Array]:
+        """The process noise, and the catch over what it leaves (0 where that is on the floor)."""
+        x, rates = self.x(unknowns), self.harvest_rates(theta, unknowns)
+        factor = 1 + growth_per_biomass(x[:-1], self.r(theta), self.p(theta)) - rates
+        left = x[:-1] + np.log(np.maximum(factor, 1e-300))
+        lasts = left > np.log(FLOOR)
+        return x[1:] - np.where(lasts, left, np.log(FLOOR)), np.where(lasts, rates / factor, 0.0)
+
+    def fishing_level(self, theta: Array, unknowns: Array) -> Array:
+        """The weighted mean of ln(u/u_MSY), by draw."""
         fished, catch = self._fished > 0, self.series.catch
         level = self._fished[fished] @ np.log(catch[fished]) - self._fished @ self.x(unknowns)[:-1]
         if self.stride == 2:
             level += self._fished @ unknowns[1 : self.n_states : 2]
+        return level - theta[self.rows["K"]] - theta[self.rows["u_msy"]]
+
+    def logarithms(self, theta: Array, unknowns: Array) -> dict[str, Array]:
+        """The logarithm of each quantity that can have a prior."""
+        logs = {name: theta[row] for name, row in self.rows.items()}
         return logs | {
             "r": np.log(self.r(theta)),
             "depletion": unknowns[0],
             "sigma_index": theta[self.sigma_rows],
-            "fishing_level": level - logs["K"] - logs["u_msy"],
+            "fishing_level": self.fishing_level(theta, unknowns),
         }
 
     def draw_states(
@@ -155,7 +159,7 @@ class StateSpace:
     def _log_density(self, theta: Array, weights: Array, unknowns: Array) -> Array:
         total = self._linear.log_density(weights, unknowns)
         total -= ((theta[0] + self._anchoring @ unknowns[self.n_states :]) / _ANCHOR_SD) ** 2 / 2
-        noise, rho = self.deviations(theta, unknowns), self.rho(theta)
+        (noise, pressure), rho = self._transitions(theta, unknowns), self.rho(theta)
         fresh, log_sigma = noise[1:] - rho * noise[:-1], theta[self.rows["sigma_process"]]
         squares = noise[0] ** 2 + np.einsum("tg,tg->g", fresh, fresh) / (1 - rho**2)
         total -= squares * np.exp(-2 * log_sigma) / 2
@@ -163,10 +167,15 @@ class StateSpace:
         if self.assumptions.autocorrelation:
             centre, sd = self.assumptions.autocorrelation
             total -= ((theta[self.rows["rho"]] - np.arctanh(centre)) / sd) ** 2 / 2
+        if self.assumptions.overshoot:
+            total -= (self.x(unknowns).max(axis=0).clip(0) / self.assumptions.overshoot) ** 2 / 2
+        # The Jacobian from a year's effort and noise to its catch and final biomass.
+        total += np.log1p(pressure[list(self._steps)] / 2).sum(axis=0)
         logs = self.logarithms(theta, unknowns)
         for name, prior in self.assumptions.priors.items():
-            if name != "depletion":  # which is among the linear terms
-                total += np.atleast_2d(log_prior_of(name, logs[name], *prior)).sum(axis=0)
+            # The first is among the linear terms, and the second needs the whole sample.
+            if name != "depletion" and not (name == "fishing_level" and self.assumptions.ensemble):
+                total += log_lognormal(logs[name], *prior)
         for name, (low, high) in self.bounds.items():
             total[np.atleast_2d((logs[name] < low) | (logs[name] > high)).any(axis=0)] = -np.inf
         return total
@@ -261,6 +270,13 @@ class StateSpace:
         guess[:: self.stride, 0] = np.interp(np.arange(len(total) + 1), years, course).clip(-2, 1)
         guess[:: self.stride, 1] = 1
         return guess
+
+
+def known_errors(series: Series, name: str) -> Array:
+    """An index's known error by year. A year with none takes the others' root mean square."""
+    errors = series.errors.get(name, np.zeros(len(series.years)))
+    known = errors[(errors > 0) & np.isfinite(series.indices[name])]
+    return np.where(errors > 0, errors, np.sqrt(np.mean(known**2)) if len(known) else 0.0)
 
 
 def _roughness(logs: Array) -> float:

@@ -13,6 +13,7 @@ from yearclass.biology import Array
 from yearclass.errors import InputError, require_choice, require_range
 from yearclass.production._dynamics import MODELS, log_msy_share
 from yearclass.production._series import Series
+from yearclass.production._state_space import fishing
 from yearclass.production._state_space.learned import LEARNED, Learned
 
 Priors = Mapping[str, Sequence[float] | None]
@@ -30,18 +31,15 @@ BOUNDS = {
 NAMES = (*BOUNDS, "u_msy", "fishing_level", "sigma_effort")
 # Midway between Fox's 1 and Schaefer's 2.
 _SHAPE = (1.4, 0.5)
-# The prior on the fishing level is Student's t, so that data can overrule it.
-FREEDOM = 5
-# A catch below this share of the largest is a closure or a trial, and says nothing of the effort.
-_TOKEN_CATCH = 0.005
-# So does a catch that changes by more than this factor in a year.
-_LEAP = 4
+# Without this, a run of good years can put a stock at many times its unfished size.
+_OVERSHOOT = 0.3
 
 
 @dataclass(frozen=True)
 class Assumptions:
     """All that a posterior rests on besides the data. `p` is None where the shape is estimated.
-    `autocorrelation` is the prior of the process noise's: a centre, and the sd of its artanh."""
+    `autocorrelation` is the prior of the process noise's: a centre, and the sd of its artanh.
+    `overshoot` is the scale of a half-normal prior on how far ln B ever rises above ln K."""
 
     priors: dict[str, tuple[float, float]]
     p: float | None
@@ -49,6 +47,12 @@ class Assumptions:
     autocorrelation: tuple[float, float] | None = None
     index_rho: float = 0.0
     given: frozenset[str] = frozenset()
+    overshoot: float | None = None
+
+    @property
+    def ensemble(self) -> tuple[float, float] | None:
+        """The default prior on the fishing level, if it applies. A user's own is an ordinary one."""
+        return None if "fishing_level" in self.given else self.priors.get("fishing_level")
 
 
 def assume(
@@ -62,8 +66,6 @@ def assume(
 ) -> Assumptions:
     require_range("catch_error", catch_error, 0, 1)
     p = _fixed_p(model, b_msy_over_k)
-    if not isinstance(priors, Mapping):
-        raise InputError('priors must be a dict, such as {"r": (0.3, 0.5)}.')
     for name in priors:
         require_choice("A prior's name", name, NAMES)
     given = {name: _checked(name, prior) for name, prior in priors.items() if prior is not None}
@@ -72,8 +74,8 @@ def assume(
     if not defaults:
         return Assumptions(given, p, catch_error, given=frozenset(given))
     standard = {
-        "fishing_level": learned.fishing_level,
-        "depletion": _first_depletion(series),
+        "fishing_level": fishing.level_prior(series, learned),
+        "depletion": fishing.depletion_prior(series),
         "sigma_process": learned.sigma_process,
         "sigma_index": learned.sigma_index,
         "sigma_effort": learned.sigma_effort,
@@ -83,9 +85,8 @@ def assume(
     if p is None:
         standard["shape"] = _SHAPE
     kept = {name: prior for name, prior in standard.items() if name not in priors}
-    return Assumptions(
-        kept | given, p, catch_error, learned.autocorrelation, learned.index_rho, frozenset(given)
-    )
+    memory = learned.autocorrelation, learned.index_rho
+    return Assumptions(kept | given, p, catch_error, *memory, frozenset(given), _OVERSHOOT)
 
 
 def _checked(name: str, prior: Sequence[float]) -> tuple[float, float]:
@@ -110,46 +111,9 @@ def _fixed_p(model: str, b_msy_over_k: float | None) -> float | None:
     return float(brentq(lambda p: log_msy_share(np.asarray(p)) - target, -0.95, 9))
 
 
-def _first_depletion(series: Series) -> tuple[float, float]:
-    """Near K if the series begins before the fishery grew, and else lower and less sure."""
-    means = np.convolve(series.catch, np.ones(3) / 3, "valid")
-    grown = means[0] / means.max()
-    return float(np.exp(-1.2 * grown)), float(0.2 + 0.5 * grown)
-
-
-def _fished(series: Series) -> Array:
-    """The catches that tell of the effort, with 0 for a token catch and for an assumed one."""
-    catch = np.where(series.catch > _TOKEN_CATCH * series.catch.max(), series.catch, 0.0)
-    catch[len(catch) - series.interim_years :] = 0
-    return catch if catch.any() else series.catch
-
-
-def effort_steps(series: Series) -> list[tuple[int, float]]:
-    """The years in which the harvest rate takes a random step, each with the log catch's step."""
-    catch = _fished(series)
-    return [
-        (t, float(np.log(catch[t] / catch[t - 1])))
-        for t in range(1, len(catch))
-        if catch[t - 1] / _LEAP < catch[t] < catch[t - 1] * _LEAP
-    ]
-
-
-def fishing_weights(series: Series) -> Array:
-    """Each year's share in the fishing level: equal for those fished since the first index."""
-    fished = _fished(series) > 0
-    watched = np.isfinite(list(series.indices.values())).any(axis=0).cumsum() > 0
-    counted = fished & watched if (fished & watched).any() else fished
-    return counted / counted.sum()
-
-
-def log_prior_of(name: str, logs: Array, median: float, sd: float) -> Array:
-    """One prior's log density at these logarithms, up to a constant."""
-    squares = ((logs - np.log(median)) / sd) ** 2
-    return (
-        -(FREEDOM + 1) / 2 * np.log1p(squares / FREEDOM)
-        if name == "fishing_level"
-        else -squares / 2
-    )
+def log_lognormal(logs: Array, median: float, sd: float) -> Array:
+    """A prior's log density by draw, up to a constant. Rows of `logs` are independent."""
+    return -np.atleast_2d(((logs - np.log(median)) / sd) ** 2).sum(axis=0) / 2
 
 
 def log_bounds(assumptions: Assumptions, series: Series) -> dict[str, Array]:

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from yearclass.biology import Array
 from yearclass.errors import InputError
-from yearclass.production._state_space import mixture
+from yearclass.production._state_space import fishing, mixture
 from yearclass.production._state_space.model import StateSpace
 
 _BATCH = 1000
@@ -22,14 +22,22 @@ _TEMPERED_SHARE = 0.15
 # A proposal is given up after this many tries for each effective draw that was asked for.
 _PATIENCE = 6
 _ATTEMPTS = 3
+_FEWEST_POSSIBLE = 20
 
 
 class Sample(NamedTuple):
-    """Parameters and unknowns with the draws as columns, and each draw's log weight."""
+    """Parameters and unknowns with the draws as columns, and ln of the density over the proposal's."""
 
     theta: Array
     unknowns: Array
-    log_weights: Array
+    log_ratios: Array
+
+    def log_weights(self, model: StateSpace) -> Array:
+        """The ratios, with the default prior on the fishing level where it applies."""
+        if prior := model.assumptions.ensemble:
+            levels = model.fishing_level(self.theta, self.unknowns)
+            return fishing.ensemble_weights(self.log_ratios, levels, *prior)
+        return self.log_ratios
 
 
 @dataclass(frozen=True)
@@ -45,41 +53,57 @@ class _Proposal:
         with np.errstate(all="ignore"):
             start = self.guess[:, :1] + self.guess[:, 1:] @ theta
             unknowns, log_ratio = model.draw_states(theta, start, self.steps, rng)
-        log_weights = log_ratio - self.parameters.log_density(theta)
-        good = np.isfinite(log_weights)
+        log_ratio -= self.parameters.log_density(theta)
+        good = np.isfinite(log_ratio)
+        if good.sum() < _FEWEST_POSSIBLE:
+            raise InputError(
+                "No stock within the priors can give these catches and indices. Check that a prior "
+                "on K is in the unit of the catch, and widen the priors."
+            )
         unknowns[:, ~good] = 0
-        return Sample(theta, unknowns, np.where(good, log_weights, -np.inf))
+        return Sample(theta, unknowns, np.where(good, log_ratio, -np.inf))
 
 
-def sample(
-    model: StateSpace, effective: int, rng: np.random.Generator
-) -> tuple[Array, Array, float]:
-    """Equally weighted parameters and unknowns, twice as many as `effective`, and their ESS."""
+def sample(model: StateSpace, effective: int, rng: np.random.Generator) -> tuple[Sample, float]:
+    """Equally weighted draws, twice as many as `effective`, and their effective number."""
     proposal, count = _adapted(model, rng), 2 * effective
-    best: tuple[float, Sample] | None = None
+    attempts = []
     for attempt in range(_ATTEMPTS):
-        batches: list[Sample] = []
-        reached = 0.0
-        while reached < 1.02 * effective and len(batches) * _BATCH < _PATIENCE * max(
-            effective, 2000
-        ):
-            batches.append(proposal.sample(model, rng))
-            reached = _ess_resampled(np.concatenate([b.log_weights for b in batches]), count)
-        drawn = _joined(batches)
-        if best is None or reached > best[0]:
-            best = reached, drawn
-        if best[0] >= min(effective, max(effective / 4, 800)):
+        drawn, reached = _gathered(model, proposal, effective, rng)
+        attempts.append((reached, drawn))
+        if reached >= min(effective, max(effective / 4, 800)):
             break
         # Mend a poor sample: learn from all of it, and linearise more carefully.
-        weights = _tempered(drawn.log_weights, _TEMPERED_SHARE / 3)[0]
+        weights = _tempered(drawn.log_weights(model), _TEMPERED_SHARE / 3)[0]
         proposal = _learned(model, drawn, weights, steps=2 + attempt)
-    assert best is not None
-    theta, unknowns, log_weights = best[1]
-    edges = np.cumsum(_normalised(log_weights))
+    best = max(attempts, key=lambda pair: pair[0])[1]
+    log_weights = best.log_weights(model)
+    edges = np.cumsum(normalised(log_weights))
     chosen = np.searchsorted(edges, (rng.random() + np.arange(count)) / count * edges[-1])
     ess = count**2 / float(np.sum(np.bincount(chosen).astype(float) ** 2))
     rng.shuffle(chosen)
-    return theta[:, chosen], unknowns[:, chosen], ess
+    ratios = best.log_ratios[chosen] - log_weights[chosen]
+    return Sample(best.theta[:, chosen], best.unknowns[:, chosen], ratios), ess
+
+
+def _gathered(
+    model: StateSpace, proposal: _Proposal, effective: int, rng: np.random.Generator
+) -> tuple[Sample, float]:
+    """Draw until enough are effective, or patience ends."""
+    wanted, most = 1.02 * effective, _PATIENCE * max(effective, 2 * _BATCH)
+    batches: list[Sample] = []
+    needed = 1.5 * effective
+    while True:
+        while len(batches) * _BATCH < min(needed, most):
+            batches.append(proposal.sample(model, rng))
+        drawn = _joined(batches)
+        reached, tried = (
+            _ess_resampled(drawn.log_weights(model), 2 * effective),
+            len(drawn.log_ratios),
+        )
+        if reached >= wanted or tried >= most:
+            return drawn, reached
+        needed = tried * min(wanted / reached, 2)
 
 
 def _adapted(model: StateSpace, rng: np.random.Generator) -> _Proposal:
@@ -89,7 +113,7 @@ def _adapted(model: StateSpace, rng: np.random.Generator) -> _Proposal:
     untempered = 0
     for _ in range(_MOST_ROUNDS):
         drawn = proposal.sample(model, rng)
-        weights, power = _tempered(drawn.log_weights, _TEMPERED_SHARE)
+        weights, power = _tempered(drawn.log_weights(model), _TEMPERED_SHARE)
         # Rounds that are near the posterior are pooled, each by its effective size.
         near = [*(near[-3:] if power > 0.5 else []), (drawn, weights / (weights @ weights))]
         pooled = np.concatenate([w for _, w in near])
@@ -114,30 +138,24 @@ def _learned(model: StateSpace, drawn: Sample, weights: Array, steps: int) -> _P
 
 def _tempered(log_weights: Array, share: float) -> tuple[Array, float]:
     """The weights to the highest power, up to 1, that leaves this share of the draws effective."""
-    possible = int(np.isfinite(log_weights).sum())
-    if possible < 20:
-        raise InputError(
-            "No stock within the priors can give these catches and indices. Check that the prior "
-            "on K is in the unit of the catch, and widen the priors."
-        )
-    wanted = min(share * len(log_weights), possible / 2)
+    wanted = min(share * len(log_weights), np.isfinite(log_weights).sum() / 2)
 
     def spare(log_power: float) -> float:
-        weights = _normalised(np.exp(log_power) * log_weights)
+        weights = normalised(np.exp(log_power) * log_weights)
         return float(1 / (weights @ weights) - wanted)
 
     power = 1.0 if spare(0) >= 0 else float(np.exp(brentq(spare, -80, 0, xtol=1e-10)))
-    return _normalised(power * log_weights), power
+    return normalised(power * log_weights), power
 
 
-def _normalised(log_weights: Array) -> Array:
+def normalised(log_weights: Array) -> Array:
     weights = np.exp(log_weights - log_weights.max())
     return weights / weights.sum()
 
 
 def _ess_resampled(log_weights: Array, count: int) -> float:
     """Kish's effective size that systematic resampling is expected to leave."""
-    copies = count * _normalised(log_weights)
+    copies = count * normalised(log_weights)
     return float(count**2 / (copies @ copies + (copies % 1) @ (1 - copies % 1)))
 
 
