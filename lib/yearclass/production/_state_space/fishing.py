@@ -3,8 +3,8 @@
 On real stocks a production model's likelihood overstates what catches and indices tell of the
 level of u/u_MSY, and leans towards a huge stock that fishing never touched. So that prior is an
 ensemble: the posterior is an equal mixture of those under many narrow priors, whose medians spread
-as assessed stocks do. The data move each member, but cannot vote any out. Weak data then leave the
-spread as it was, which stands for the model's own error, and strong data draw all members together.
+as assessed stocks do. The data move each member, but only overwhelming evidence votes one out. Weak
+data then leave the spread as it was, which stands for the model's own error, and strong data prevail.
 """
 
 from __future__ import annotations
@@ -28,6 +28,8 @@ _DEEPEST_FALL = 0.05
 # Each member of the ensemble is Student's t, so that strong data can overrule it.
 _MEMBER_SCALE, _MEMBER_FREEDOM = 0.15, 10
 _MEMBERS = ndtri((np.arange(31) + 0.5) / 31)
+# A member has half its weight where the data are this many times less likely than under the best.
+_VOTED_OUT = 20_000
 
 
 def _measured(series: Series) -> Array:
@@ -92,4 +94,4 @@ def ensemble_weights(log_ratios: Array, levels: Array, median: float, sd: float)
     apart = (levels - centres) / _MEMBER_SCALE
     densities = (1 + apart**2 / _MEMBER_FREEDOM) ** (-(_MEMBER_FREEDOM + 1) / 2)
     evidence = densities @ np.exp(log_ratios - log_ratios.max())
-    return log_ratios + np.log((1 / evidence) @ densities)
+    return log_ratios + np.log((1 / (evidence + evidence.max() / _VOTED_OUT)) @ densities)

@@ -11,7 +11,7 @@ from yearclass.biology import Array
 _FREEDOM = 14
 _EM_STEPS = 8
 # One wide component keeps the weights bounded where the others are too thin.
-_WIDE_SHARE, _WIDE_VARIANCE = 0.08, 2.5
+_WIDE_SHARE, _WIDE_VARIANCE = 0.1, 2.5
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,9 @@ class Posterior:
     model : str
     """
 
-    def __init__(self, _sample: Draws, _assume: Callable[[Series], Assumptions], _model: str) -> None:
+    def __init__(
+        self, _sample: Draws, _assume: Callable[[Series], Assumptions], _model: str
+    ) -> None:
         self._sample, self._assume, self.model = _sample, _assume, _model
         self.series, self.ess = _sample.model.series, _sample.ess
         self.priors = dict(_sample.model.assumptions.priors)
@@ -94,7 +96,9 @@ class Posterior:
         overfishing, `orange` above it with overfishing, `yellow` below it without, `red` both."""
         low, hard = self._sample.table["b_over_b_msy"] < 1, self._sample.table["u_over_u_msy"] > 1
         corners = {"green": ~low & ~hard, "orange": ~low & hard, "yellow": low & ~hard}
-        return {name: float(inside.mean()) for name, inside in (corners | {"red": low & hard}).items()}
+        return {
+            name: float(inside.mean()) for name, inside in (corners | {"red": low & hard}).items()
+        }
 
     @cached_property
     def influence(self) -> pd.DataFrame:
@@ -142,7 +146,9 @@ class Posterior:
             columns such as `biomass_low`, `biomass` and `biomass_high`.
         """
         names = ("biomass", "harvest_rate", "b_over_b_msy", "u_over_u_msy", "process_deviations")
-        bands = [_band(getattr(self, n)).set_axis([f"{n}_low", n, f"{n}_high"], axis=1) for n in names]
+        bands = [
+            _band(getattr(self, n)).set_axis([f"{n}_low", n, f"{n}_high"], axis=1) for n in names
+        ]
         catch = pd.Series(self.series.catch, self.series.years, name="catch")
         return pd.concat([catch, *bands], axis=1).rename_axis("year")
 
@@ -190,7 +196,12 @@ class Posterior:
         return outlook.risk(self._sample, catches, years, trigger)
 
     def advice(
-        self, *, target: float = 1.0, trigger: float = 0.5, limit: float = 0.0, percentile: float = 35
+        self,
+        *,
+        target: float = 1.0,
+        trigger: float = 0.5,
+        limit: float = 0.0,
+        percentile: float = 35,
     ) -> dict[str, Any]:
         """The catch for the year after the series' last, by ICES's rule for production models.
 

@@ -70,7 +70,13 @@ def influence(sample: Draws) -> pd.DataFrame:
         step = 0.1 * sd
         up, down = (_reweighted(sample, name, median * np.exp(s)) for s in (step, -step))
         posterior = np.exp(np.percentile(sample.logs[name], [5, 50, 95]))
-        rows[name] = [name in assumed.given, median, sd, *posterior, *status @ (up - down) / (2 * step)]
+        rows[name] = [
+            name in assumed.given,
+            median,
+            sd,
+            *posterior,
+            *status @ (up - down) / (2 * step),
+        ]
     columns = ["given", "prior_median", "prior_sd", "low", "median", "high"]
     columns += ["on_b_over_b_msy", "on_u_over_u_msy"]
     return pd.DataFrame(rows.values(), pd.Index(list(rows), name="prior"), columns)
@@ -86,7 +92,10 @@ def conflicts(sample: Draws) -> Iterator[str]:
         if name == "fishing_level" and assumed.ensemble:
             # The ensemble heeds the data little by design, so ask an ordinary prior as well.
             heeding = float(normalised(sample.log_ratios + log_lognormal(logs, median, sd)) @ logs)
-            found, allowed = max(found, heeding, key=lambda v: abs(v - np.log(median))), _LEVEL_CONFLICT
+            found, allowed = (
+                max(found, heeding, key=lambda v: abs(v - np.log(median))),
+                _LEVEL_CONFLICT,
+            )
         if abs(found - np.log(median)) > allowed * sd:
             whose = "your" if name in assumed.given else "the default"
             yield (

@@ -15,7 +15,9 @@ from yearclass.production._state_space import fishing, mixture
 from yearclass.production._state_space.model import StateSpace
 
 _BATCH = 1000
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 20
+# The proposal is final once it rests on this many effective draws for each parameter.
+_LEARNED_FROM = 100
 _MOST_COMPONENTS = 6
 # Weights are tempered until this share of a round is effective.
 _TEMPERED_SHARE = 0.15
@@ -115,12 +117,12 @@ def _adapted(model: StateSpace, rng: np.random.Generator) -> _Proposal:
         drawn = proposal.sample(model, rng)
         weights, power = _tempered(drawn.log_weights(model), _TEMPERED_SHARE)
         # Rounds that are near the posterior are pooled, each by its effective size.
-        near = [*(near[-3:] if power > 0.5 else []), (drawn, weights / (weights @ weights))]
+        near = [*(near[-5:] if power > 0.5 else []), (drawn, weights / (weights @ weights))]
         pooled = np.concatenate([w for _, w in near])
         steps = 1 if power > 0.5 else 2
         proposal = _learned(model, _joined([s for s, _ in near]), pooled / pooled.sum(), steps)
         untempered += power == 1
-        if untempered >= 3 + len(drawn.theta) // 10:
+        if untempered >= 3 and pooled.sum() > _LEARNED_FROM * len(drawn.theta):
             break
     return proposal
 
