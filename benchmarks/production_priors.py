@@ -71,12 +71,12 @@ def learn(table: pd.DataFrame) -> Learned:
         values = table[name].explode().dropna().astype(float)
         return _rounded(back(values.median()), values.std())
 
-    slope, intercept = np.polyfit(table["fall"], table["level"], 1)
-    between_stocks = np.std(table["level"] - intercept - slope * table["fall"], ddof=2)
+    slope = np.polyfit(table["fall"], table["level"], 1)[0]
+    at_peak = table["level"] - slope * table["fall"]
     # The assessed F is not catch over an index: their ratio drifts, which the model cannot see.
     own_error = np.sqrt(np.mean(table["drift"] ** 2))
     return Learned(
-        fishing_level=_rounded(np.exp(intercept), np.hypot(between_stocks, own_error)),
+        fishing_level=_rounded(np.exp(at_peak.median()), np.hypot(at_peak.std(ddof=2), own_error)),
         level_per_fall=_rounded(slope)[0],
         u_msy=spread("u_msy"),
         sigma_process=spread("sigma_process"),

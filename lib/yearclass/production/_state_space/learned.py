@@ -23,7 +23,7 @@ class Learned(NamedTuple):
 
 
 LEARNED = Learned(
-    fishing_level=(0.83, 0.62),
+    fishing_level=(0.91, 0.62),
     level_per_fall=0.43,
     u_msy=(0.22, 0.51),
     sigma_process=(0.16, 0.69),
