@@ -170,3 +170,8 @@ def test_the_scoreboard_holds_our_growth_estimates_and_not_the_papers_floor():
     expected = [estimates[int(item[-4:])] for item in rows["item"]]
     assert min(expected) < 2.25
     assert rows["ours"].tolist() == pytest.approx(expected, abs=0.01)
+
+
+def test_a_goal_that_the_length_cannot_move_is_reported_and_not_an_error():
+    periods = capelin.Periods(barents.survey().between(2017, 2019), barents.catches(), "january", 1)
+    assert not capelin.fit_constant_mortality(periods, mortality=0.0).converged

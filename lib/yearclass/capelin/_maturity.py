@@ -161,6 +161,9 @@ def fit_constant_mortality(
     fixed = {name: value for name, value in given.items() if value is not None}
 
     def goal(length: float, mortality: float) -> float:
+        # MINUIT steps to NaN where the goal is quite flat, as when every spawner survives.
+        if np.isnan(length + mortality):
+            return np.inf
         return float(
             Goal().by_period(periods, periods.predict(Maturation(length), mortality)).sum()
         )
@@ -172,7 +175,10 @@ def fit_constant_mortality(
     best = minimise(goal, starts, limits=free, fixed=fixed)
     yearly = np.full(len(periods.measured), best.values["mortality"])
     found = Maturation(best.values["length"])
-    return MaturityFit(found, yearly, periods, best.goal, best.converged or not free, best.at_limit)
+    ends = [goal(cm, best.values["mortality"]) for cm in _LENGTH_LIMITS]
+    flat = length is None and np.allclose(ends, best.goal)
+    converged = (best.converged or not free) and not flat
+    return MaturityFit(found, yearly, periods, best.goal, converged, best.at_limit)
 
 
 def yearly_mortality(
