@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from yearclass.errors import require_choice
 from yearclass.plots import charts, style
 from yearclass.production import Bootstrap, Fit, Retrospective, Series, surplus_production
 from yearclass.text import plot_text
@@ -59,14 +61,16 @@ def data(series: Series) -> Figure:
     return figure
 
 
-def comparison(fits: Fits) -> Figure:
-    """Magnusson's Figure 2: the fit to the first index, biomass, production, harvest rate, growth
-    per unit of biomass, and catch. Triangles mark the values at MSY; circles, u_MSY × B_current.
+def comparison(fits: Fits, panels: str = "ABCDEF") -> Figure:
+    """Magnusson's Figure 2. Triangles mark the values at MSY; circles, u_MSY × B_current.
 
     Parameters
     ----------
     fits : dict of str to Fit
         Fits to one series, by the name to show.
+    panels : str
+        The letters of those to draw. A is the fit to the first index, B biomass, C production,
+        D harvest rate, E growth per unit of biomass, and F catch.
 
     Returns
     -------
@@ -74,53 +78,59 @@ def comparison(fits: Fits) -> Figure:
     """
     series = next(iter(fits.values())).series
     (name, index), unit = next(iter(series.indices.items())), _unit(series)
-    figure, (a, b, c, d, e, f) = charts.grid(6)
-    a.plot(_times(series, name), index, "o", color=style.OBSERVED, label="observed")
-    _catches(f, series, "#CCCCCC")
-    after = series.years[-1] + 2
-    for model, fit in fits.items():
-        look, best, biomass = _LOOKS[fit.model], fit.estimates, fit.biomass.iloc[:-1]
-        stock = np.linspace(0.01, 1, 100) * best["K"]
-        growth = surplus_production(stock, best["r"], best["K"], best["p"])
-        a.plot(
-            best["q"] * (fit.biomass if name in series.timing else biomass),
-            label=_title(model, fit),
-            **look,
-        )
-        b.plot(biomass, **look)
-        c.plot(stock, growth, **look)
-        d.plot(_harvest_rates(fit), **look)
-        e.plot(stock, growth / stock, **look)
-        marks = [
-            (b, after, "b_msy"),
-            (c, best["b_msy"], "msy"),
-            (d, after, "u_msy"),
-            (e, best["b_msy"], "u_msy"),
-            (f, after, "msy"),
-        ]
-        for axes, x, key in marks:
-            axes.plot(x, best[key], "^", color=look["color"], ms=6)
-        f.plot(after, best["u_msy"] * best["b_current"], "o", color=look["color"], mfc="none", ms=6)
     labels = {
-        a: ("A: fit to the index", plot_text(name)),
-        b: ("B: biomass", f"Biomass ({unit})"),
-        c: ("C: surplus production", f"Production ({unit} a year)"),
-        d: ("D: harvest rate", "Catch / biomass"),
-        e: ("E: growth per unit of biomass", "Per year"),
-        f: ("F: catch", f"Catch ({unit})"),
+        "A": ("fit to the index", plot_text(name)),
+        "B": ("biomass", f"Biomass ({unit})"),
+        "C": ("surplus production", f"Production ({unit} a year)"),
+        "D": ("harvest rate", "Catch / biomass"),
+        "E": ("growth per unit of biomass", "Per year"),
+        "F": ("catch", f"Catch ({unit})"),
     }
-    for axes, (title, label) in labels.items():
-        axes.set(
-            title=title,
-            ylabel=label,
-            xlabel=f"Biomass ({unit})" if axes in (c, e) else "Year",
-            ylim=0,
-        )
-    a.legend()
-    for marker, label, face in (("^", "at MSY", style.GREY), ("o", "u_MSY × B_current", "none")):
-        f.plot([], [], marker, color=style.GREY, mfc=face, ms=6, label=label)
-    f.legend(loc="best")
+    for letter in panels or [""]:
+        require_choice("a panel", letter, labels)
+    figure, grid = charts.grid(len(panels))
+    for letter, axes in zip(panels, grid, strict=True):
+        if letter == "A":
+            axes.plot(_times(series, name), index, "o", color=style.OBSERVED, label="observed")
+        elif letter == "F":
+            _catches(axes, series, "#CCCCCC")
+        for fit in fits.values():
+            _draw_panel(axes, letter, fit)
+        title, label = labels[letter]
+        axes.set(title=f"{letter}: {title}", xlabel=f"Biomass ({unit})", ylabel=label, ylim=0)
+        if letter not in "CE":
+            style.whole_years(axes)
+    keys = [Line2D([], [], label=_title(m, fit), **_LOOKS[fit.model]) for m, fit in fits.items()]
+    for letters, label, marker, colour, face in (
+        ("A", "observed", "o", style.OBSERVED, None),
+        ("BCDEF", "at MSY", "^", style.GREY, None),
+        ("F", "u_MSY × B_current", "o", style.GREY, "none"),
+    ):
+        if set(letters) & set(panels):
+            keys.append(Line2D([], [], ls="", marker=marker, color=colour, mfc=face, label=label))
+    columns = 3 if len(keys) > 5 else len(keys)
+    figure.legend(handles=keys, loc="outside upper center", ncols=columns)
     return figure
+
+
+def _draw_panel(axes: Axes, letter: str, fit: Fit) -> None:
+    look, best, after = _LOOKS[fit.model], fit.estimates, fit.series.years[-1] + 2
+    timed = next(iter(fit.series.indices)) in fit.series.timing
+    stock = np.linspace(0.01, 1, 100) * best["K"]
+    growth = pd.Series(surplus_production(stock, best["r"], best["K"], best["p"]), stock)
+    line, mark = {
+        "A": (best["q"] * fit.biomass.iloc[: None if timed else -1], ()),
+        "B": (fit.biomass.iloc[:-1], (after, best["b_msy"])),
+        "C": (growth, (best["b_msy"], best["msy"])),
+        "D": (_harvest_rates(fit), (after, best["u_msy"])),
+        "E": (growth / stock, (best["b_msy"], best["u_msy"])),
+        "F": ([], (after, best["msy"])),
+    }[letter]
+    axes.plot(line, **look)
+    axes.plot(*mark, marker="^", color=look["color"], ms=6)
+    if letter == "F":
+        advised = best["u_msy"] * best["b_current"]
+        axes.plot(after, advised, "o", color=look["color"], mfc="none", ms=6)
 
 
 def residuals(fits: Fits) -> Figure:

@@ -17,7 +17,7 @@ from yearclass.production._dynamics import HIGHEST, LOWEST, PARAMETERS
 from yearclass.production._estimate import Problem
 from yearclass.production._objective import QUANTITIES, Spring
 from yearclass.production._paths import K, R
-from yearclass.production._search import MOST_STEPS, descend
+from yearclass.production._search import descend
 
 Sides = NDArray[np.intp]
 
@@ -27,8 +27,7 @@ _OUT_OF_REACH = 12
 # An end stands when the profile there is this near the limit, in standard deviations.
 _NEAR_ENOUGH = 0.05
 _MOST_ROUNDS = 5
-# The first sketch of a profile may be rough, since each end is tested afterwards.
-_SKETCH_STEPS = 15
+_ROUGH_STEPS = 15
 
 
 def names(problem: Problem) -> list[str]:
@@ -37,7 +36,7 @@ def names(problem: Problem) -> list[str]:
     return [name for name in QUANTITIES if name not in unused]
 
 
-def held(problem: Problem, known: Array, spring: Spring, steps: int = MOST_STEPS) -> Array:
+def held(problem: Problem, known: Array, spring: Spring, *, rough: bool = False) -> Array:
     """A point on a profile for each row of a spring, which holds a quantity near a target while all
     else is refitted. Wherever that ends is exactly on the profile, so the spring need not be stiff.
 
@@ -52,11 +51,13 @@ def held(problem: Problem, known: Array, spring: Spring, steps: int = MOST_STEPS
     nearest, fitter = (np.argmin(values[:, None] + stretch**2 / by, axis=0) for by in (2, 400))
     second = np.flatnonzero(fitter != nearest)
     pulled = replace(objective, springs=(*objective.springs, spring))
-    pulled = pulled.rows(np.r_[np.arange(len(nearest)), second])
-    found = descend(pulled, known[:, np.r_[nearest, fitter[second]]], promise=1e-4, steps=steps)
+    both = pulled.rows(np.r_[np.arange(len(nearest)), second])
+    found = descend(both, known[:, np.r_[nearest, fitter[second]]], 1e-4, _ROUGH_STEPS)
     chosen, rivals = np.arange(len(nearest)), len(nearest) + np.arange(len(second))
     chosen[second] = np.where(found.value[rivals] < found.value[second], rivals, second)
-    return found.point[:, chosen]
+    if rough or found.converged[chosen].all():
+        return found.point[:, chosen]
+    return descend(pulled, found.point[:, chosen], 1e-4).point
 
 
 def profile(problem: Problem, optima: Array, name: str, targets: Array) -> Array:
@@ -86,7 +87,8 @@ class Profiles:
         offsets = np.resize(_OFFSETS, len(sides))
         known = np.hstack([optima, problem.scanned])
         known = known[:, problem.objective.value(known) < self._least + _OUT_OF_REACH]
-        sketch = held(problem, known, self._spring(sides, offsets, offsets / 8), _SKETCH_STEPS)
+        # This first sketch may be rough, since each end is tested afterwards.
+        sketch = held(problem, known, self._spring(sides, offsets, offsets / 8), rough=True)
         self._points = np.hstack([known, sketch])
         # The side whose profile each point lies on, or −1.
         self._sides = np.r_[np.full(known.shape[1], -1), sides]

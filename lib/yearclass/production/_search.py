@@ -27,7 +27,7 @@ from yearclass.production._paths import (
 
 # A row has converged when a full step promises less than this in −log L.
 _PROMISE = 1e-8
-MOST_STEPS = 150
+_MOST_STEPS = 150
 _RATE_BANDS = 12
 # How far the scan's K lies above the least that lasts, as a fraction of it.
 _MARGINS = 10 ** np.r_[np.arange(-13.5, -3, 0.5), np.arange(-3, 1, 0.2), 1, 1.5, 2, 3]
@@ -53,7 +53,7 @@ def at_bound(point: Array, free: list[int]) -> NDArray[np.bool_]:
 
 @np.errstate(all="ignore")
 def descend(
-    objective: Objective, start: Array, promise: float = _PROMISE, steps: int = MOST_STEPS
+    objective: Objective, start: Array, promise: float = _PROMISE, steps: int = _MOST_STEPS
 ) -> Optima:
     """Levenberg-Marquardt within the bounds. Rows leave the batch as they finish."""
     free, catch, count = objective.free, objective.catch, start.shape[1]
