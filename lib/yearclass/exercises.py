@@ -57,7 +57,8 @@ def _fault(answer: object, expected: np.ndarray, tolerance: float) -> str:
     if not np.isfinite(given).all():
         return "your answer holds a value that is not a finite number"
     # A right value of zero has no relative error, so rounding is judged against the largest.
-    wrong = ~np.isclose(given, expected, tolerance, 1e-9 * np.abs(expected).max(initial=0))
+    rounding = 1e-9 * (np.abs(expected).max(initial=0) or 1)
+    wrong = ~np.isclose(given, expected, tolerance, rounding)
     if not wrong.any():
         return ""
     first = tuple(np.argwhere(wrong)[0])

@@ -12,6 +12,7 @@ from yearclass.exercises import check
         ([None, None], [1, 2], "Not answered yet"),
         (1.0005, 1, "Right."),
         ([1e-15, 2], [0, 2], "Right."),
+        (0.1 + 0.2 - 0.3, 0, "Right."),
         (1.1, 1, "too high"),
         ([1, 1.5], [1, 2], "1 of your 2 values are off, and that at [1] is too low"),
         (1, [1, 1], "shape (2,)"),
