@@ -110,6 +110,7 @@ def test_the_manual_gives_the_record():
     assert past.loc[(past["quota"] > 0) != past["fishery"], "quota"].to_dict() == {2019: 0.113}
     assert (past.loc[[1994, 2004, 2016], "biomass"] < 0.5).all()
     assert_allclose((past["quota"] / past["catch"])[[2014, 2015]], [3, 0.25], rtol=0.15)
+    assert 0.785 / advice.later_surveys()["median_spawners"].iloc[-1] == pytest.approx(1.5, 0.05)
     assert_allclose(advice.later_surveys()["quota"], [0, 2.5 * 0.07, 0, 0.58 * 0.196], rtol=0.05)
 
 
@@ -141,7 +142,8 @@ def advise(tmp_path, monkeypatch):
                 exec(cell.source, names)
                 names |= parameters if "parameters" in cell.metadata.get("tags", []) else {}
         results = json.loads((tmp_path / "results/capelin_advice.json").read_text("utf-8"))
-        return SimpleNamespace(**results, top=" ".join(said[: said.index("figure")]))
+        top = " ".join(said[: said.index("figure")])
+        return SimpleNamespace(**results, top=top, record=said[said.index("figure") + 1])
 
     return run
 
@@ -152,6 +154,12 @@ def test_a_total_gives_what_its_survey_gives_and_the_backtest_shows(advise):
     assert total.quota == surveyed.quota
     assert total.quota == pytest.approx(1e6 * advice.backtest().loc[2011, "quota"], rel=0.02)
     assert not total.warnings
+    assert "as in this run" not in total.record
+
+
+def test_a_total_without_its_year_is_not_silently_given_the_cod_of_2018(advise):
+    result = advise(maturing_biomass=1_286_000.0)
+    assert "Our survey of 2017 found 1,703,000 t" in result.top
 
 
 def test_a_year_without_cod_says_so_at_the_top(advise):
@@ -159,6 +167,7 @@ def test_a_year_without_cod_says_so_at_the_top(advise):
     assert result.quota == pytest.approx(1e6 * advice.later_surveys()["quota"].iloc[-1])
     assert result.cod_assumed
     assert "recent mean" in result.top and "widen the uncertainty" in result.top
+    assert "**as in this run**, it is right in 13" in " ".join(result.record.split())
 
 
 def test_a_total_in_the_wrong_unit_is_doubted(advise):
