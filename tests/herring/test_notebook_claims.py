@@ -55,9 +55,7 @@ def test_the_readings_of_the_constants(cells):
 
 def test_the_catches_and_the_tuning(cells):
     assert round(cells.his_error, -1) == 30
-    assert (cells.printed["calculated"] > cells.printed["observed"]).tolist() == [False] + [
-        True
-    ] * 4
+    assert cells.years[cells.lassen < cells.observed].tolist() == [1963]
     assert (cells.ours.catch_at_age[3:, :3].sum(axis=1) > cells.ours.total_catch[3:] / 2).all()
     assert cells.ours.total_catch[0] > cells.printed["calculated"].iloc[0]
     assert all(fit.converged for fit in cells.tunings.values())
@@ -74,6 +72,12 @@ def test_each_printed_result_has_one_row_on_its_true_basis(cells):
     assert_allclose(catches["ours"], cells.catches)
     assert rows.loc["Natural mortality constant γ_M", "basis"] == "arithmetic"
     assert rows.loc[rows["published"] == "30", "ours"].tolist() == [cells.our_error]
+    stock = rows[rows.index.str.startswith("Stock in 1963")]
+    assert_allclose(stock["published"].astype(float), cells.stock_1963)
+    # γ_M; the year classes; five catches, the accuracy, the rule and Figure 1; α, β, γ, Ψ, stock.
+    bases = {"arithmetic": 1, "indirect": 1, "computed": 8, "input": 4 + 10}
+    assert rows["basis"].value_counts().to_dict() == bases
+    assert rows.index[rows["status"] == "no data"].str.startswith("Figure 1").tolist() == [True]
     assert "exact" not in set(rows.loc[rows["basis"] == "computed", "status"])
 
 
@@ -127,6 +131,7 @@ def test_what_happened_afterwards():
     assert skill.loc[~skill["spawners"], "change"].between(-0.06, -0.01).all()
     assert (skill.loc[skill["spawners"], "change"].abs() < 0.015).all()
     assert ((skill["low"] < 0) & (skill["high"] > 0)).all()
+    assert (skill["error_naive"] > skill[["error_with", "error_without"]].max(axis=1)).all()
     assert np.exp(skill["error_with"]).between(1.8, 2.2).all()
 
 

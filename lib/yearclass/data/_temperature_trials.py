@@ -60,13 +60,11 @@ def herring_forecast_skill() -> pd.DataFrame:
     DataFrame
         The columns of `cod_forecast_skill`, for three uses of `temperature`: that of the "year of
         spawning" or of the "year after", with γ fitted, and the first with "Lassen's γ".
-        `error_naive` is the error of taking each year class to be as large as the one before.
     """
     tables = {
-        name: _skill(_herring(lag), uncounted=0, naive=True)
-        for name, lag in _YEARS_AFTER_SPAWNING.items()
+        name: _skill(_herring(lag), uncounted=0) for name, lag in _YEARS_AFTER_SPAWNING.items()
     }
-    tables["Lassen's γ"] = _skill(_herring(0), uncounted=0, naive=True, gamma=_LASSENS_GAMMA)
+    tables["Lassen's γ"] = _skill(_herring(0), uncounted=0, gamma=_LASSENS_GAMMA)
     return pd.concat(tables, names=["temperature"]).reset_index(level=0)
 
 
@@ -80,7 +78,8 @@ def cod_forecast_skill() -> pd.DataFrame:
         By whether the model has `spawners`, and by the years that it was `fitted_to`: the count
         of `year_classes`; `error_without` and `error_with` the Kola July–December temperature,
         as root mean squares in ln(recruits); their relative `change`; and its 95% interval,
-        `low` to `high`, from a bootstrap of five-year blocks.
+        `low` to `high`, from a bootstrap of five-year blocks. `error_naive` is the error of
+        repeating the latest year class that has been counted.
     """
     return _skill(_cod(), uncounted=_COD_UNCOUNTED)
 
@@ -129,9 +128,7 @@ def _fits(stock: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _skill(
-    stock: pd.DataFrame, *, uncounted: int, naive: bool = False, gamma: float | None = None
-) -> pd.DataFrame:
+def _skill(stock: pd.DataFrame, *, uncounted: int, gamma: float | None = None) -> pd.DataFrame:
     """Errors without and with temperature, whose γ is fitted unless it is given."""
     training = {
         "all other years": ("other", 0),
@@ -140,6 +137,7 @@ def _skill(
     }
     given = herring.temperature_factor(stock.celsius, gamma or 0.0, reference=stock.celsius.mean())
     forecast = partial(herring.forecast_errors, spawners=stock.spawners, celsius=stock.celsius)
+    steps = np.log(stock.recruits / stock.recruits.shift(uncounted + 1))
     rows = []
     for use_spawners in (False, True):
         for name, (train_on, gap) in training.items():
@@ -148,9 +146,7 @@ def _skill(
             added = errors(recruits=stock.recruits / given, use_temperature=gamma is None)
             scored = ~np.isnan(without)
             row = _compared(np.column_stack([without, added])[scored])
-            if naive:
-                steps = np.log(stock.recruits / stock.recruits.shift(uncounted + 1))[scored]
-                row["error_naive"] = np.sqrt((steps**2).mean())
+            row["error_naive"] = np.sqrt((steps[scored] ** 2).mean())
             rows.append({"spawners": use_spawners, "fitted_to": name, **row})
     return pd.DataFrame(rows)
 
