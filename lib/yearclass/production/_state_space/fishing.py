@@ -30,6 +30,8 @@ _MEMBER_SCALE, _MEMBER_FREEDOM = 0.15, 10
 _MEMBERS = ndtri((np.arange(31) + 0.5) / 31)
 # A member has half its weight where the data are this many times less likely than under the best.
 _VOTED_OUT = 20_000
+_GRID_STEP = 0.025
+_GRID = np.arange(-800, 801) * _GRID_STEP
 
 
 def _measured(series: Series) -> Array:
@@ -90,8 +92,14 @@ def depletion_prior(series: Series) -> tuple[float, float]:
 
 def ensemble_weights(log_ratios: Array, levels: Array, median: float, sd: float) -> Array:
     """Log weights for the equal mixture of the members' posteriors."""
-    centres = np.log(median) + np.sqrt(sd**2 - _MEMBER_SCALE**2) * _MEMBERS[:, None]
-    apart = (levels - centres) / _MEMBER_SCALE
+    centres = np.sqrt(sd**2 - _MEMBER_SCALE**2) * _MEMBERS[:, None]
+    apart = (_GRID - centres) / _MEMBER_SCALE
     densities = (1 + apart**2 / _MEMBER_FREEDOM) ** (-(_MEMBER_FREEDOM + 1) / 2)
-    evidence = densities @ np.exp(log_ratios - log_ratios.max())
-    return log_ratios + np.log((1 / (evidence + evidence.max() / _VOTED_OUT)) @ densities)
+    # Each draw is shared between the two nearest points of a grid, which saves most of the work.
+    place = ((levels - np.log(median)).clip(_GRID[0], _GRID[-2]) - _GRID[0]) / _GRID_STEP
+    below, part = place.astype(int), place % 1
+    ratios = np.exp(log_ratios - log_ratios.max())
+    mass = np.bincount(below, ratios * (1 - part), len(_GRID))
+    evidence = densities @ (mass + np.bincount(below + 1, ratios * part, len(_GRID)))
+    mixed = np.log((1 / (evidence + evidence.max() / _VOTED_OUT)) @ densities)
+    return log_ratios + (1 - part) * mixed[below] + part * mixed[below + 1]

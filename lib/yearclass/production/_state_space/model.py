@@ -5,7 +5,8 @@ year's log catch between them if there is one. After them stands each index's ln
 
 Given r and K alone, a stock can lie above or below B_MSY, so its states are far from Gaussian. The
 first parameter, the anchor, is therefore a noisy copy of the mean x in the observed years. It
-integrates out of the model, and leaves to the mixture the one direction that is not Gaussian.
+integrates out of the model, and leaves to the mixture a direction that is not Gaussian.
+Pins do the same for single years in a long stretch with no index.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yearclass.biology import Array
 from yearclass.production._series import Series
@@ -23,6 +25,7 @@ from yearclass.production._state_space.priors import Assumptions, log_bounds, lo
 
 FLOOR = 0.001
 _ANCHOR_SD = 0.02
+_PIN_SD, _YEARS_PER_PIN, _MOST_PINS = 0.1, 9, 4
 # Below this growth factor the Gaussian continues the logarithm as a straight line.
 _LEAST_FACTOR = 0.1
 # Where the first depletion has no prior, the Gaussian still needs a weak one.
@@ -45,8 +48,10 @@ class StateSpace:
         names += ["shape"] * (assumptions.p is None) + ["sigma_effort"] * ("sigma_effort" in priors)
         names += ["rho"] * (assumptions.autocorrelation is not None)
         self.rows = {name: row for row, name in enumerate(names)}
-        self.sigma_rows = len(names) + np.arange(len(series.indices))
         self.stride = 2 if assumptions.catch_error else 1
+        self._pinned = self.stride * _pinned_years(series)
+        self._pin_rows = len(names) + np.arange(len(self._pinned))
+        self.sigma_rows = len(names) + len(self._pinned) + np.arange(len(series.indices))
         self.n_states = self.stride * len(series.years) + 1
         self._logs = np.log(list(series.indices.values()))
         self.centres = np.nanmean(self._logs, axis=1)
@@ -159,6 +164,7 @@ class StateSpace:
     def _log_density(self, theta: Array, weights: Array, unknowns: Array) -> Array:
         total = self._linear.log_density(weights, unknowns)
         total -= ((theta[0] + self._anchoring @ unknowns[self.n_states :]) / _ANCHOR_SD) ** 2 / 2
+        total -= (((theta[self._pin_rows] - unknowns[self._pinned]) / _PIN_SD) ** 2).sum(axis=0) / 2
         (noise, pressure), rho = self._transitions(theta, unknowns), self.rho(theta)
         fresh, log_sigma = noise[1:] - rho * noise[:-1], theta[self.rows["sigma_process"]]
         squares = noise[0] ** 2 + np.einsum("tg,tg->g", fresh, fresh) / (1 - rho**2)
@@ -185,6 +191,8 @@ class StateSpace:
         pull = self._anchoring[:, None] / _ANCHOR_SD**2
         corner[:, :-1] += (pull * self._anchoring)[:, :, None]
         corner[:, -1] -= pull * theta[0]
+        band[0, self._pinned] += _PIN_SD**-2
+        border[self._pinned, -1] += theta[self._pin_rows] / _PIN_SD**2
         if "depletion" not in self.assumptions.priors:
             band[0, 0] += _WEAK_START**-2
         slopes, target = self._linearised(theta, start)
@@ -245,6 +253,7 @@ class StateSpace:
         pulls += [
             (unit[i], np.log(s), 0.5) for i, s in zip(self.sigma_rows, self._roughness, strict=True)
         ]
+        pulls += [(unit[i] - row["anchor"] / 2, -0.2, 0.4) for i in self._pin_rows]
         if self.assumptions.autocorrelation:
             centre, sd = self.assumptions.autocorrelation
             pulls.append((row["rho"], np.arctanh(centre), sd))
@@ -277,6 +286,13 @@ def known_errors(series: Series, name: str) -> Array:
     errors = series.errors.get(name, np.zeros(len(series.years)))
     known = errors[(errors > 0) & np.isfinite(series.indices[name])]
     return np.where(errors > 0, errors, np.sqrt(np.mean(known**2)) if len(known) else 0.0)
+
+
+def _pinned_years(series: Series) -> NDArray[np.intp]:
+    """A few places spread evenly over the years that no index sees."""
+    unseen = np.flatnonzero(~np.isfinite(list(series.indices.values())).any(axis=0))
+    count = min(len(unseen) // _YEARS_PER_PIN, _MOST_PINS)
+    return unseen[((np.arange(count) + 0.5) * len(unseen) / max(count, 1)).astype(int)]
 
 
 def _roughness(logs: Array) -> float:

@@ -24,6 +24,7 @@ _TEMPERED_SHARE = 0.15
 # A proposal is given up after this many tries for each effective draw that was asked for.
 _PATIENCE = 6
 _ATTEMPTS = 3
+_MOST_CUT = 0.02
 _FEWEST_POSSIBLE = 20
 
 
@@ -79,12 +80,12 @@ def sample(model: StateSpace, effective: int, rng: np.random.Generator) -> tuple
         weights = _tempered(drawn.log_weights(model), _TEMPERED_SHARE / 3)[0]
         proposal = _learned(model, drawn, weights, steps=2 + attempt)
     best = max(attempts, key=lambda pair: pair[0])[1]
-    log_weights = best.log_weights(model)
+    log_weights = _capped(best.log_weights(model))
     edges = np.cumsum(normalised(log_weights))
     chosen = np.searchsorted(edges, (rng.random() + np.arange(count)) / count * edges[-1])
     ess = count**2 / float(np.sum(np.bincount(chosen).astype(float) ** 2))
     rng.shuffle(chosen)
-    ratios = best.log_ratios[chosen] - log_weights[chosen]
+    ratios = best.log_ratios[chosen] - best.log_weights(model)[chosen]
     return Sample(best.theta[:, chosen], best.unknowns[:, chosen], ratios), ess
 
 
@@ -100,7 +101,7 @@ def _gathered(
             batches.append(proposal.sample(model, rng))
         drawn = _joined(batches)
         reached, tried = (
-            _ess_resampled(drawn.log_weights(model), 2 * effective),
+            _ess_resampled(_capped(drawn.log_weights(model)), 2 * effective),
             len(drawn.log_ratios),
         )
         if reached >= wanted or tried >= most:
@@ -153,6 +154,15 @@ def _tempered(log_weights: Array, share: float) -> tuple[Array, float]:
 def normalised(log_weights: Array) -> Array:
     weights = np.exp(log_weights - log_weights.max())
     return weights / weights.sum()
+
+
+def _capped(log_weights: Array) -> Array:
+    """No weight above √n times the mean, which trades a little bias for much variance. Where that
+    would cut off more than a sliver the sample is poor, and is left to show it."""
+    weights, cap = normalised(log_weights), len(log_weights) ** -0.5
+    if (weights - cap).clip(0).sum() > _MOST_CUT:
+        return log_weights
+    return log_weights - np.log(np.maximum(weights / cap, 1))
 
 
 def _ess_resampled(log_weights: Array, count: int) -> float:
