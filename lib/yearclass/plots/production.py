@@ -100,6 +100,8 @@ def comparison(fits: Fits, panels: str = "ABCDEF") -> Figure:
         axes.set(title=f"{letter}: {title}", xlabel=f"Biomass ({unit})", ylabel=label, ylim=0)
         if letter not in "CE":
             style.whole_years(axes)
+        else:
+            axes.locator_params(axis="x", nbins=6)
     keys = [Line2D([], [], label=_title(m, fit), **_LOOKS[fit.model]) for m, fit in fits.items()]
     for letters, label, marker, colour, face in (
         ("A", "observed", "o", style.OBSERVED, None),
