@@ -295,7 +295,8 @@ def _winter_fishing(sheltered: Array, natural: _seasons.WinterMortality, target:
     for _ in range(20):
         alive = np.ones(len(sheltered))
         for month in months:
-            alive = alive * np.exp(-total / len(months) - natural(sheltered[:, month] * alive))
+            eaten = np.asarray(natural(sheltered[:, month] * alive))
+            alive = alive * np.exp(-total / len(months) - eaten)
         before, excess = excess, np.log(np.maximum(sheltered[:, -1] * alive, 1e-300) / target)
         slope = np.maximum(ratio((before - excess) * step, step**2), 1)
         step = np.maximum(excess / slope, -total)

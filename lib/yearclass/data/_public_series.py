@@ -24,7 +24,8 @@ def kola_temperature() -> pd.DataFrame:
     2016 is blanked: five months are missing, and the rest do not follow the seasons.
     """
     file = originals.path("janohlberger/EcolAppl2021Ohlberger/data_Kola_temp_months.xlsx")
-    table = pd.read_excel(file).dropna(subset="Year").astype({"Year": int}).set_index("Year")
+    table = pd.read_excel(file, engine="openpyxl").dropna(subset="Year")
+    table = table.astype({"Year": int}).set_index("Year")
     table = table.set_axis(range(1, 13), axis="columns").astype(float)
     table.loc[2016] = float("nan")
     return table.rename_axis(index="year", columns="month")

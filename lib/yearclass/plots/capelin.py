@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
@@ -268,13 +269,13 @@ def winter(percentiles: Mapping[str, Array], limit: float) -> Figure:
 
 def _legend_above(figure: Figure, columns: int = 4) -> Figure:
     """One legend for all panels, with each name once."""
-    named = {}
+    named: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         named |= dict(zip(labels, handles, strict=True))
         if legend := axes.get_legend():
             legend.remove()
-    figure.legend(named.values(), named, loc="outside upper center", ncols=columns)
+    figure.legend([*named.values()], [*named], loc="outside upper center", ncols=columns)
     return figure
 
 
