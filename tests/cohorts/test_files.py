@@ -98,8 +98,9 @@ def test_a_workbook_serves_alone_or_in_a_folder(tmp_path):
     assert cohorts.read(tmp_path).name == "cod"
 
 
-def test_stated_units_become_thousands_and_kg(folder):
-    (folder / "cn.dat").write_text(table_text(STOCK.catch / 1e3, "Catch (millions)"))
+@pytest.mark.parametrize("title", ["Catch (millions)", "Cod - catch.n (units : 10^6 )"])
+def test_stated_units_become_thousands_and_kg(folder, title):
+    (folder / "cn.dat").write_text(table_text(STOCK.catch / 1e3, title))
     assert_same(with_file(folder, "sw.dat", table_text(STOCK.stock_weight * 1e3, "Weight (g)")))
     with pytest.raises(InputError, match="weights_unit"):
         with_file(folder, "sw.dat", table_text(STOCK.stock_weight * 1e3))

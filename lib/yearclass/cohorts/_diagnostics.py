@@ -235,7 +235,7 @@ def _outliers(fit: Fit) -> tuple[bool, str]:
         return True, f"None is more than {OUTLIER:g} standard deviations away."
     named = [
         f"{row.series}, {row.year}, {'age ' * (not isinstance(row.age, str))}{row.age} "
-        f"({np.exp(row.residual):.2g} times the fit)"
+        f"({abs(row.standardised):.1f} {'above' if row.standardised > 0 else 'below'})"
         for row in far.head(5).itertuples()
     ]
     return False, (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,8 +18,8 @@ from yearclass.cohorts._alignment import WORDS, spans
 from yearclass.cohorts._names import Source
 from yearclass.cohorts._stock import Stock, Survey
 from yearclass.errors import InputError, require_choice, require_range
-from yearclass.tables import Table, _cells, _doubts, _fleets, _reader, at_age, read_table
-from yearclass.tables.decoding import FilePath
+from yearclass.tables import Table, _cells, _doubts, _fleets, _reader, _units, at_age, read_table
+from yearclass.tables.decoding import FilePath, read_bytes
 
 __all__ = ["EXAMPLE", "read"]
 
@@ -161,7 +162,8 @@ class _Reader:
         options: dict[str, Any] = {"decimal": self.decimal, "encoding": self.encoding}
         options |= {"missing": True, "sheet": source.sheet}
         if like := _UNIT_KINDS.get(kind):
-            frame = stock_tables.read(source.path, like, unit=units.get(like), **options)
+            given = units.get(like) or _unit_as_flr_writes_it(source.path, like)
+            frame = stock_tables.read(source.path, like, unit=given, **options)
         else:
             frame = at_age.read_at_age(source.path, **options)
         # A stock says for itself what it does with zeros.
@@ -250,6 +252,14 @@ class _Reader:
             self.warnings.append(f"{name} has no column timing, so it is placed at mid-year, 0.5.")
         plus = any("+" in label or "plus" in label.casefold() for label in labels)
         return Survey(name, index, timing=timing, measures=measures, plus_group=plus)
+
+
+def _unit_as_flr_writes_it(path: Path, kind: str) -> str | None:
+    """The unit in a title that ends like "(units : thousands )"."""
+    found = re.search(rb"\(units? *: *([ -~]+?) *\)", read_bytes(path).split(b"\n")[0])
+    unit = found[1].decode() if found else ""
+    wanted = {"catch": "thousands", "weights": "kg"}.get(kind)
+    return unit if wanted and _units.factor(unit, wanted) else None
 
 
 def _widened(table: Table, values: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
