@@ -127,7 +127,7 @@ def test_what_happened_afterwards():
     spawners, recruits, catch = later["lowest_year"]
     assert max(spawners, recruits) <= 1977 < catch
     assert (stored.cod_recruitment_fit()["gamma"] < 0).all()
-    skill = stored.cod_forecast_skill()
+    skill = stored.cod_forecast_skill(naive=True)
     assert skill.loc[~skill["spawners"], "change"].between(-0.06, -0.01).all()
     assert (skill.loc[skill["spawners"], "change"].abs() < 0.015).all()
     assert ((skill["low"] < 0) & (skill["high"] > 0)).all()

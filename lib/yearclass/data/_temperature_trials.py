@@ -60,6 +60,7 @@ def herring_forecast_skill() -> pd.DataFrame:
     DataFrame
         The columns of `cod_forecast_skill`, for three uses of `temperature`: that of the "year of
         spawning" or of the "year after", with γ fitted, and the first with "Lassen's γ".
+        `error_naive` is the error of taking each year class to be as large as the one before.
     """
     tables = {
         name: _skill(_herring(lag), uncounted=0) for name, lag in _YEARS_AFTER_SPAWNING.items()
@@ -68,9 +69,13 @@ def herring_forecast_skill() -> pd.DataFrame:
     return pd.concat(tables, names=["temperature"]).reset_index(level=0)
 
 
-@derived.summary("herring/cod_forecast_skill")
-def cod_forecast_skill() -> pd.DataFrame:
+def cod_forecast_skill(*, naive: bool = False) -> pd.DataFrame:
     """How well Northeast Arctic cod year classes are forecast by fits that have not seen them.
+
+    Parameters
+    ----------
+    naive : bool
+        Add `error_naive`, the error of repeating the latest year class that has been counted.
 
     Returns
     -------
@@ -78,9 +83,13 @@ def cod_forecast_skill() -> pd.DataFrame:
         By whether the model has `spawners`, and by the years that it was `fitted_to`: the count
         of `year_classes`; `error_without` and `error_with` the Kola July–December temperature,
         as root mean squares in ln(recruits); their relative `change`; and its 95% interval,
-        `low` to `high`, from a bootstrap of five-year blocks. `error_naive` is the error of
-        repeating the latest year class that has been counted.
+        `low` to `high`, from a bootstrap of five-year blocks.
     """
+    return _cod_skill().drop(columns=[] if naive else "error_naive")
+
+
+@derived.summary("herring/cod_forecast_skill")
+def _cod_skill() -> pd.DataFrame:
     return _skill(_cod(), uncounted=_COD_UNCOUNTED)
 
 
