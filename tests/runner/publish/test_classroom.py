@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 from yearclass.runner import catalogue, cli
+from yearclass.runner.publish import classroom
 
 NOTEBOOKS = catalogue.notebooks()
 
@@ -58,3 +59,9 @@ def test_a_students_edits_are_kept(command, tmp_path):
     output = command("--copy", str(copied.parent), "--no-solutions")[1]
     assert "Kept your own 01_toy.ipynb, WITH its solutions" in output
     assert copied.read_text() == edited
+
+
+def test_code_that_looks_like_a_link_is_left_alone():
+    text = "curves[0](x.mean) and [F](../../docs/glossary.md#f)"
+    mended = classroom._relinked(text, "notebooks/apply/a.ipynb", [])
+    assert mended == "curves[0](x.mean) and [F](../docs/glossary.md#f)"

@@ -65,8 +65,12 @@ def _course(solutions: bool) -> dict[str, bytes]:
             c for c in content.cells if solutions or "solution" not in c.metadata.get("tags", [])
         ]
         for cell in content.cells:
-            if cell.cell_type == "markdown":
-                cell.source = _relinked(cell.source, f"notebooks/{notebook.place}", wanted)
+            source = f"notebooks/{notebook.place}"
+            before, cell.source = cell.source, _relinked(cell.source, source, wanted)
+            # nbval compares what `say` shows, so its links must move with those in its code.
+            for output in cell.get("outputs", []) if cell.source != before else []:
+                if said := output.get("data", {}).get("text/markdown"):
+                    output.data["text/markdown"] = _relinked(said, source, wanted)
         files[notebook.place] = f"{nbformat.writes(content)}\n".encode()
     while wanted:
         if (place := wanted.pop()) not in files:
@@ -81,6 +85,8 @@ def _relinked(markdown: str, source: str, wanted: list[str]) -> str:
 
     def mended(link: re.Match[str]) -> str:
         target = posixpath.normpath(posixpath.join(posixpath.dirname(source), link["path"]))
+        if not (link["path"].startswith("../") or (ROOT / target).is_file()):
+            return link[0]  # no link, but code or mathematics such as f[0](x)
         if target.startswith(_MAY_BE_COPIED) and (ROOT / target).is_file():
             wanted.append(target)
         elif not target.startswith("notebooks/"):
