@@ -73,3 +73,18 @@ def test_a_row_of_units_is_converted_only_on_request(tmp_path):
     assert read(tmp_path, text, unit="kg").loc[1990].tolist() == [0.2, 0.5]
     assert read(tmp_path, text).loc[1990].tolist() == [200, 500]
     assert read(tmp_path, text).attrs["unit"] == "g"
+
+
+@pytest.mark.parametrize(
+    ("body", "warned"),
+    [
+        ("1 2 3 # revised in 2020\n4 5 6\n", False),
+        ("1990 1 2 3\n1991 4 5 6\nSource: 2020 report\n", False),
+        ("1 2 3 9\n4 5 6 9\n", True),
+    ],
+)
+def test_lowestoft_rows_may_carry_remarks_years_and_surplus_columns(tmp_path, body, warned):
+    (tmp_path / "cn.dat").write_text(LOWESTOFT + "1\n" + body)
+    frame = read_at_age(tmp_path / "cn.dat")
+    assert frame.to_numpy().tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert bool(frame.attrs["warnings"]) == warned

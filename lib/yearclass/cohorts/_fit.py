@@ -99,7 +99,7 @@ class Fit:
             and ``_high``; then ``catch`` and ``fitted_catch`` in tonnes. It has the years of
             the catch, and the next if a survey covers that.
         """
-        columns = {}
+        columns: dict[str, Any] = {}
         for name, (value, sd) in self._headlines.items():
             reach = np.exp(np.minimum(_Z_95 * sd, 50))
             columns |= {name: value, f"{name}_low": value / reach, f"{name}_high": value * reach}

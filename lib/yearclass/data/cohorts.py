@@ -75,7 +75,7 @@ def record() -> pd.DataFrame:
                 "blind_error": peeled.errors["ssb"].abs().mean(),
                 "mase": peeled.mase,
             }
-            about = {"model": model, "stock": title}
+            about: dict[str, object] = {"model": model, "stock": title}
             about |= {"reliable": fit.reliable, "failed_peels": len(peeled.failures)}
             rows.append(about | {key: np.round(value, 3) for key, value in scores.items()})
     return pd.DataFrame(rows)

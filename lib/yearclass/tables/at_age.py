@@ -195,13 +195,33 @@ def _lowestoft(path: decoding.FilePath, decimal: str | None, encoding: str | Non
     # Commas or semicolons part the values only where they part the header's years too.
     parting = "".join(mark for mark in ",;" if mark in lines[start])
     rows = [re.split(rf"[\s{parting}]+", line.strip(",;")) for line in lines[start + 3 :]]
+    rows, surplus = _without_extras(rows, len(ages) if code in (1, 2) else 1, code, years)
     grid = _expanded(rows, code, years, ages, name)
     frame = pd.DataFrame(grid, index=pd.Index(years, name="year"), columns=ages)
     description = f"{name}: {len(years)} years and {len(ages)} ages in the Lowestoft format."
     # The format has a decimal point, but a file saved with decimal commas shows them.
     commas = "," not in parting and any("," in cell for row in rows for cell in row)
     table = read_table(frame, decimal or (None if commas else ".")).named(name, description)
-    return replace(table, _titles=tuple(lines[:start]))
+    note = f"{name}: the columns after age {last_age} are left out, as its header says."
+    return replace(
+        table, _titles=tuple(lines[:start]), warnings=(*table.warnings, *[note] * surplus)
+    )
+
+
+def _without_extras(
+    rows: list[list[str]], width: int, code: int, years: range
+) -> tuple[list[list[str]], bool]:
+    """The rows without remarks, years and surplus columns, and whether there were such columns."""
+    cut = []
+    for row in rows:
+        remark = next((i for i in range(width, len(row)) if _cells.is_text(row[i])), len(row))
+        cut.append(row[:remark])
+    data = [row for row in cut if not _cells.is_text(row[0])]
+    if code not in (1, 2) or len({len(row) for row in data}) != 1 or len(data[0]) <= width:
+        return cut, False
+    dated = [row[0] for row in data] == [str(year) for year in years]
+    kept = [row if _cells.is_text(row[0]) else row[dated : dated + width] for row in cut]
+    return kept, len(data[0]) > dated + width
 
 
 def _leading_integers(line: str) -> list[int]:
