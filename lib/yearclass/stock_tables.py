@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from itertools import combinations
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 
 from yearclass.errors import InputError, require_choice
 from yearclass.tables import _cells, _reader, _units, at_age
-from yearclass.tables._table import listed
+from yearclass.tables._table import Table, listed
 from yearclass.tables.decoding import FilePath
 
 __all__ = ["check", "read"]
@@ -26,6 +27,8 @@ _SHEET_WORDS = {
 }
 # The largest bluefin tuna weighed 680 kg, and the largest fishery landed 13 million tonnes a year.
 _HEAVIEST_KG, _HEAVY_KG, _LIGHTEST_KG, _LARGEST_CATCH_KT = 700, 50, 5e-4, 15_000
+# Sprat and sandeel grow heavier than this.
+_LIGHT_KG = 0.01
 _SHIFTS = [(-2, 0), (-1, 0), (1, 0), (2, 0), (0, -1), (0, 1), (-1, -1), (1, 1)]
 
 
@@ -49,7 +52,7 @@ def read(
         Catch and numbers come out in thousands, weights in kg, and maturity as a share.
     unit : str, optional
         The unit of the file, such as "g", "fish" or "millions". By default it is the one in the
-        headers, else the one in the title, else the one that comes out.
+        headers, else the one in the title or a note, else the one that comes out.
     missing : bool
         Whether an empty or negative cell is NaN and no error.
     decimal, encoding : str, optional
@@ -84,7 +87,12 @@ def read(
         return frame
     notes = []
     if unit is None:
-        unit, reason = _unit_from_evidence(frame, table._titles, wanted)
+        unit, reason = _unit_from_evidence(frame, table, wanted)
+        weight = _units.in_titles(table._titles, "t") if wanted == "thousands" and not unit else ""
+        if weight and not re.search(r"(?i)number|canum|\bno\b", " ".join(table._titles)):
+            notes.append(
+                f"{table.name}: the title says {weight}, but it is read as thousands of fish."
+            )
         if unit and _units.factor(unit, wanted) != 1:
             notes.append(f"{table.name}: the unit is taken as {unit}, since {reason}.")
     about = frame.attrs | {"unit": wanted if unit else ""}
@@ -167,17 +175,16 @@ def _sheet_for(path: FilePath, kind: str) -> str | None:
     return found[0] if found else None
 
 
-def _unit_from_evidence(
-    frame: pd.DataFrame, titles: tuple[str, ...], wanted: str
-) -> tuple[str, str]:
+def _unit_from_evidence(frame: pd.DataFrame, table: Table, wanted: str) -> tuple[str, str]:
     if wanted == "share":
         percent = frame.max(axis=1).dropna().between(40, 100).all()
         return ("percent", "the values run up to 100") if percent else ("", "")
-    unit = _units.in_titles(titles, wanted)
-    # Tonnes in a title of weights at age are the landings', not a fish's.
-    if wanted == "kg" and (_units.factor(unit, wanted) or 0) > 1:
+    titled = _units.in_titles(table._titles, wanted)
+    unit = titled or _units.in_titles(table._notes, wanted)
+    # Tonnes in a title of weights at age are the landings', unless no fish is so light in kg.
+    if wanted == "kg" and (_units.factor(unit, wanted) or 0) > 1 and frame.max().max() > _LIGHT_KG:
         return "", ""
-    return unit, "the title says so"
+    return unit, f"{'the title' if titled else 'a note'} says so"
 
 
 def _weight_of_a_fish(weights: pd.DataFrame, name: str) -> list[str]:
@@ -189,6 +196,8 @@ def _weight_of_a_fish(weights: pd.DataFrame, name: str) -> list[str]:
         raise InputError(f"{claim} Set weights_unit to the file's unit, such as g.")
     if usual.max() > _HEAVY_KG and not weights.attrs.get("unit"):
         return [f"{claim} Few species do. If these are grams, set weights_unit to g."]
+    if usual.max() < _LIGHT_KG and not weights.attrs.get("unit"):
+        return [f"{claim} Few species are so light. If these are tonnes, set weights_unit to t."]
     return []
 
 

@@ -39,7 +39,7 @@ def test_catch_weights_go_with_the_survey_before(tmp_path):
     ("rows", "message"),
     [
         ("13,10,1\n14,12,1", "half-centimetre"),
-        ("130,10,1\n135,12,1", "at most 20.99"),
+        ("130,10,1\n135,12,1", "Write .mm. in the header"),
         ("13,10,1\n13.5,,1", "line 3: there are fish of this length but no weight"),
         ("13,10,1\n13.5,10,1\n13.5,10,1", "stands twice"),
         ("13,10,90000\n13.5,12,1", "Set survey_unit"),
@@ -68,6 +68,7 @@ def changed(tmp_path, example, column, header, factor=1):
         ("age3", "N age3"),
         ("age3", "3-year-olds"),
         ("age5", "Age 5+"),
+        ("age3", "age 3 (2020)"),
         ("age", "{} (millions)", 1000),
         ("age", "capelin_{}_millions", 1000),
         ("weight", "weight_kg", 0.001),
@@ -86,6 +87,7 @@ def test_other_headers_and_units_give_the_same_survey(tmp_path, change):
     ("change", "message"),
     [
         (("age3", "three"), "'three': this may be an age"),
+        (("age3", "Total age 3"), "'Total age 3': this may be an age"),
         (("age5", "age 5-7"), "'age 5-7': this may be an age"),
         (("age", "{} (t)"), "cannot be turned into billions"),
         (("weight", "weight", 0.001), "a capelin of 15 cm would weigh 0.01"),
@@ -94,6 +96,19 @@ def test_other_headers_and_units_give_the_same_survey(tmp_path, change):
 def test_what_is_not_understood_is_never_no_fish(tmp_path, change, message):
     with pytest.raises(InputError, match=message):
         read_survey(changed(tmp_path, SURVEY, *change))
+
+
+def test_length_groups_may_be_ranges(tmp_path):
+    table = pd.read_csv(SURVEY, comment="#")
+    table["length (cm)"] = [f"{x - 0.25:.1f}-{x + 0.15:.1f}" for x in table["length (cm)"]]
+    survey = read_survey(written(tmp_path, table.to_csv(index=False)))[0]
+    np.testing.assert_allclose(survey.numbers, read_survey(SURVEY)[0].numbers)
+
+
+def test_cod_with_a_unit_in_the_title_and_a_bare_plus_group(tmp_path):
+    text = changed(tmp_path, COD, "numbers", "Antall", 1000).read_text().replace("\n10,", "\n+gp,")
+    path = written(tmp_path, f"Numbers in thousands\n{text}")
+    assert read_cod(path)[0] == pytest.approx(read_cod(COD)[0])
 
 
 def test_a_column_left_out_and_a_slip_are_named(tmp_path):

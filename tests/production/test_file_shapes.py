@@ -46,6 +46,16 @@ def test_three_sheets_are_joined_on_year(tmp_path):
     assert_joined(read(book, index_file=book, error_file=book))
 
 
+def test_no_sheet_of_numbers_is_passed_over_in_silence(tmp_path):
+    sheets = {"Landings": LANDINGS, "Discards": DISCARDS, "CPUE": CPUE, "Survey": SURVEY, "BTS": CV}
+    with pd.ExcelWriter(tmp_path / "stock.xlsx") as writer:
+        for name, values in sheets.items():
+            table(f"Year,{name}", values).to_excel(writer, sheet_name=name, index=False)
+    series = read(tmp_path / "stock.xlsx")
+    assert_allclose(series.table(), np.c_[CATCH, CPUE, SURVEY])
+    assert "sheet 'BTS' are not used" in series.warnings[0]
+
+
 def test_the_dates_of_an_index_file_are_its_timing_and_may_pass_the_catch():
     series = read(CLEAN[["year", "catch"]][:-1], index_file=table("time,IBTS", YEARS + 0.125, CPUE))
     assert_allclose([series.indices["IBTS"], series.timing["IBTS"]], [CPUE, 0.125 + 0 * CPUE])

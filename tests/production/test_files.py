@@ -49,6 +49,12 @@ def named(case):
         ("year,catch weight,Survey quarter 1", []),
         ("year,catch,Std CPUE", []),
         ("year,Catch excl. discards,Depth-stratified survey", []),
+        ("Год,Вылов,Улов на усилие", []),
+        ("year,landings,cpue,Discards (%),Catch limit", [20 * noise(5), CATCH * 1.1]),
+        ("year,catch (t),cpue,catch (numbers)", [400 * CATCH * noise(5)]),
+        ("year,catch,cpue,discards", [CATCH / 100]),
+        ("year,catch,cpue,cpue ±,Catch/CPUE,Juvenile index", [CV * CPUE, CATCH / CPUE, SURVEY]),
+        ("year,catch,cpue,cv", [[f"{cv:.0%}" for cv in CV]]),
         ("year,Catch/1000,Survey (hooks)", []),
         ("year,catch,cpue,C,BT,survey depth", [8 * noise(5), 6 * noise(6), 200 * noise(7)]),
         ("year,catch,cpue,date", [[f"{year}-12-31" for year in YEARS]]),
@@ -80,6 +86,7 @@ def test_catch_and_index_are_found_and_the_rest_is_named(header, columns):
         ("year,catch,index1,index2,index3", [CPUE, 3 * BIOMASS * noise(5), 9 * BIOMASS * noise(6)]),
         ("year,catch,index1,index2,index3", [BIOMASS, 2 * BIOMASS, 4 * BIOMASS]),
         ("year,catch,Survey,Survey autumn", [CPUE, SURVEY]),
+        ("year,catch,CPUE (kg/day),CPUE (kg/1000 hooks)", [CPUE, SURVEY]),
         ("year,catch,cpue_NW,cpue_SE", [CPUE, SURVEY]),
         ("year,catch,Standardised CPUE,Survey", [CPUE, SURVEY]),
         ("year,catch,CPUE (trawl),CPUE (line)", [CPUE, SURVEY]),
@@ -100,6 +107,7 @@ def test_true_indices_are_not_taken_for_dates_limits_or_errors(header, columns):
         ("V4", [YEARS + 0.25], 0.25),
         ("month", [11 * ONES], 0.875),
         ("Survey month", [["Nov"] * 24], 0.875),
+        ("survey week", [46 * ONES], 45.5 / 53),
         ("cpue_timing", [0.5 * ONES], 0.5),
         ("date", [[f"15/11/{year}" for year in YEARS]], 0.873),
         ("survey_date", [YEARS * 10000 + 1115], 0.873),
@@ -130,6 +138,10 @@ def test_dates_are_the_timing(header, columns, timing):
         ("Lower 95% CI,Upper 95% CI", [LOW, HIGH]),
         ("cpue_a,cpue_b", [HIGH, LOW]),
         ("V4,V5", [LOW, HIGH]),
+        ("Borne inf,Borne sup", [LOW, HIGH]),
+        ("cpue 95% CI", [1.96 * CV * CPUE]),
+        ("cpue-2SE,cpue+2SE", [CPUE * (1 - 1.96 * CV), CPUE * (1 + 1.96 * CV)]),
+        ("cpue_P10,cpue_P90", [CPUE * np.exp(z * LOG_SD) for z in (-1.282, 1.282)]),
     ],
     ids=named,
 )
@@ -197,6 +209,16 @@ def test_the_whole_catch_is_found(header, columns, options):
         ),
         ("cpue_lo,cpue_hi", [LOW, HIGH], "index_columns"),
         ("index1,index2,index3", [LOW * noise(5, 0.02), CPUE, HIGH * 1.2], "index_columns"),
+        ("cpue,cpue_EE", [CPUE, CV * CPUE], "index_columns"),
+        ("cpue,cpue_lag1", [CPUE, np.r_[np.nan, CPUE[:-1]]], "index_columns"),
+        ("cpue,cpue 3yr", [CPUE, pd.Series(CPUE).rolling(3).mean()], "index_columns"),
+        ("cpue_2019,cpue_2020", [CPUE, CPUE * noise(5, 0.04)], "index_columns"),
+        ("Survey index,Survey area", [CPUE, 5e4 * noise(5, 0.02)], "index_columns"),
+        ("Survey (kg/tow),Survey (n/tow)", [CPUE, SURVEY], "index_columns"),
+        ("Nominal CPUE,delta lognormal", [CPUE, SURVEY], "index_columns"),
+        ("index1,index2,Combined index", [CPUE, SURVEY, np.sqrt(CPUE * SURVEY)], "index_columns"),
+        ("index,obs", [2 * ONES, CPUE], "index_columns"),
+        ("Recreational,cpue", [DISCARDS, CPUE], "catch_columns"),
         ("A,B", [CPUE, SURVEY], "index_columns"),
         ("landings,cpue", [LANDINGS, CPUE], "catch_column"),
         ("discards,cpue", [DISCARDS, CPUE], "catch_columns"),
@@ -207,8 +229,35 @@ def test_the_whole_catch_is_found(header, columns, options):
     ids=named,
 )
 def test_two_plausible_readings_are_asked_about(header, columns, parameter):
-    with pytest.raises(InputError, match=f"(?=.*'{header.split(',')[0]}').*Set .*{parameter}"):
+    first = re.escape(header.split(",")[0])
+    with pytest.raises(InputError, match=f"(?=.*'{first}').*Set .*{parameter}"):
         read(table(f"year,catch,{header}", CATCH, *columns))
+
+
+@pytest.mark.parametrize("header", ["Max survey", "High seas CPUE"])
+def test_a_limit_of_nothing_is_an_index(header):
+    series = read(table(f"year,catch,{header}", CATCH, CPUE))
+    assert_allclose(series.indices[header], CPUE)
+    assert "bounds nothing" in series.warnings[0]
+
+
+def test_the_index_of_another_stock_is_asked_about():
+    frame = table("year,cod_catch,cod_cpue,ling_catch,ling_cpue", CATCH, CPUE, LANDINGS, SURVEY)
+    with pytest.raises(InputError, match="'ling_cpue' may be of another stock"):
+        read(frame, catch_column="cod_catch")
+
+
+def test_an_index_that_follows_no_other_is_named():
+    series = read(table("year,catch,cpue,survey", CATCH, CPUE, 100 / SURVEY))
+    assert "does not rise and fall with 'cpue'" in series.warnings[0]
+
+
+def test_units_of_a_column_of_their_own_and_of_an_error_are_converted():
+    early = YEARS < 2000
+    columns = np.where(early, 1000, 1) * CATCH, np.where(early, "kg", "t"), CPUE, 1000 * CPUE * CV
+    series = read(table("year,catch,unit,survey (kt),survey SE (t)", *columns))
+    assert series.unit == "t"
+    assert_allclose([series.catch, series.errors["survey (kt)"]], [CATCH, LOG_SD])
 
 
 def test_the_options_settle_each_role():

@@ -11,7 +11,7 @@ from yearclass import capelin
 from yearclass.biology import Array
 from yearclass.capelin import AGES, LENGTHS
 from yearclass.errors import InputError, require_choice
-from yearclass.tables import Table, _cells, _doubts, _units, at_age, read_table
+from yearclass.tables import Table, _cells, _doubts, _long, _units, at_age, read_table
 from yearclass.tables.decoding import FilePath
 
 __all__ = ["read_catch_weights", "read_cod", "read_survey"]
@@ -19,6 +19,9 @@ __all__ = ["read_catch_weights", "read_cod", "read_survey"]
 _BILLIONS = {"billions": 1.0, "millions": 1e-3, "thousands": 1e-6}
 _LENGTH_WORDS = ["length", "length cm", "mean length", "len", "lengde"]
 _WEIGHT_WORDS = ["weight", "mean weight", "weight g", "weight kg", "vekt"]
+_AGE_WORDS = ["age", "alder", "aldur", "возраст"]
+_COUNT_WORDS = ["numbers", "number", "n", "millions", "thousands", "abundance", "antall"]
+_MATURE_WORDS = ["mature", "maturity", "ogive", "mat", "moden", "modning"]
 _NOT_AGES = ["total", "sum", "all", "biomass", "mature", "maturity", "maturing", "sd", "se", "cv"]
 _SEXES = {"f": 0, "female": 0, "females": 0, "m": 1, "male": 1, "males": 1}
 # Several times the most that either stock has ever been measured at.
@@ -126,14 +129,18 @@ def read_cod(
     description : str
         How the file was read.
     """
-    table = read_table(path, decimal, encoding, sheet, ["age"])
-    aged = table.column(["age"])
+    table = read_table(path, decimal, encoding, sheet, _AGE_WORDS)
+    aged = table.column(_AGE_WORDS)
     ages = _cod_ages(table, aged)
-    counts = table.column(["numbers", "number", "n", "millions", "thousands", "abundance"])
-    weight, ripe = table.column(_WEIGHT_WORDS), table.column(["mature", "maturity", "ogive"])
+    counts, weight, ripe = map(table.column, (_COUNT_WORDS, _WEIGHT_WORDS, _MATURE_WORDS))
     billions = _converted(table, counts, "millions") / 1000
     kg = _converted(table, weight, "kg", 100, above=0)
     found = _doubts.left_out(table, [aged, counts, weight, ripe])
+    titled = _units.in_titles(table._titles, "millions")
+    scale = _units.factor(titled, "millions") or 1
+    if scale != 1 and not (table.unit(counts) or _units.parse(counts)):
+        billions *= scale
+        found.append(f"{table.name}: the numbers are taken as {titled}, since the title says so.")
     if not table.unit(ripe) and 40 <= table.numbers(ripe).max() <= 100:
         mature = table.numbers(ripe, at_least=0) / 100
         found.append(f"{table.name}: {ripe!r} is taken as percent, since it runs up to 100.")
@@ -216,7 +223,7 @@ def _converted(table: Table, column: str, unit: str, most: float = np.inf, **che
 
 
 def _cod_ages(table: Table, column: str) -> Array:
-    found = [at_age.age_in(text) for text in table.texts(column)]
+    found = [at_age.age_in(text) for text in at_age.with_plus_group(table.texts(column))]
     for row in (row for row, age in enumerate(found) if age is None or age[1] or age[0] > 40):
         raise table.error("this is not an age. Write it like 3 or 10+.", column, row)
     ages = [age[0] for age in found if age]
@@ -240,6 +247,12 @@ def _groups(table: Table) -> np.ndarray:
     column = table.column(_LENGTH_WORDS)
     # Brackets may hold a remark, and no other unit can pass these bounds.
     per_cm = _units.factor("cm", table.unit(column)) or 1
+    # A group written as 14.5-14.9 is known by its lower edge.
+    edges = [re.sub(r"(?<=\d) ?[-–] ?[\d.,]+$", "", text) for text in table.texts(column)]
+    if edges != table.texts(column):
+        table = _long.with_column(table, column, edges)
+    if per_cm == 1 and table.numbers(column).min() >= 50:
+        raise table.error("no capelin is so long in cm. Write (mm) in the header.", column)
     lengths = table.numbers(column, at_least=5 * per_cm, at_most=20.99 * per_cm) / per_cm
     if np.diff(np.unique(lengths)).min(initial=9) != 0.5 or np.any(lengths % 0.25):
         raise table.error(
@@ -262,6 +275,10 @@ def _age_columns(table: Table) -> dict[int, str]:
     ages = {age: column for column, age in aged.items() if age >= AGES[0]}
     if not ages or len(set(aged.values())) < len(aged):
         raise table.error("there must be one column for each age, headed like age2 to age5.")
+    # "Total age 3" is no total where nothing else holds age 3.
+    for column in table.matching(_NOT_AGES):
+        if (age := at_age.age_in(column)) and age[0] in AGES and age[0] not in ages:
+            found[column] = age
     for column in (column for column in found if column not in aged):
         words = {*_cells.words(column)} & {*at_age.AGE_WORDS, "older", "plus"}
         like_an_age = words or re.search(r"[\d+]", _units.split(column)[0])

@@ -11,6 +11,7 @@ from yearclass.errors import InputError, require_choice
 from yearclass.production._reading import assembly, catches, columns, companions, indices, sheets
 from yearclass.production._reading.sheets import Source
 from yearclass.production._series import Series
+from yearclass.tables._table import listed
 
 __all__ = ["read", "stock_names"]
 
@@ -54,7 +55,8 @@ def read(
     index_columns : sequence of str, optional
         The headers of the indices to fit.
     decimal, encoding, sheet : str, optional
-        As for `tables.read_table`. Sheets named like catch, CPUE and SE are joined on year.
+        As for `tables.read_table`. Sheets named like catch, discards, effort, CPUE and SE are
+        joined on year.
     index_file : path or DataFrame, optional
         Indices by year, under any headers.
     error_file : path or DataFrame, optional
@@ -154,7 +156,7 @@ def stock_names(
     []
     """
     options = sheets.Options(year_column, None, stock_column, decimal, encoding)
-    chosen = sheet or sheets.named_sheets(source).get("catch")
+    chosen = sheet or sheets.only(sheets.named_sheets(source, year_column), "catch")
     return sheets.stocks(sheets.read(source, chosen, options), options)
 
 
@@ -170,22 +172,32 @@ def _load(
     options: sheets.Options,
 ) -> list[sheets.Sheet]:
     """The table of catches, and those of indices and errors from other files or sheets."""
-    titles = sheets.named_sheets(source)
-    joined = "catch" in titles and sheet in (None, titles["catch"])
-    joined = joined and ("index" in titles or index_file is not None)
-    loaded = [sheets.load(source, "catch", titles["catch"] if joined else sheet, options)]
+    titles = sheets.named_sheets(source, options.year_column)
+    first = sheets.only(titles, "catch")
+    joined = first is not None and sheet in (None, first)
+    joined = joined and bool({"index", "effort"} & {*titles} or index_file is not None)
+    loaded = [sheets.load(source, "catch", first if joined else sheet, options)]
     options = replace(options, stock=loaded[0].stock if options.stock else None)
-    for holds, other in (("index", index_file), ("error", error_file)):
+    own = titles if joined and sheet is None else {}
+    loaded += [sheets.load(source, "catch", title, options) for title in own.get("discards", [])]
+    for holds, other in (("effort", None), ("index", index_file), ("error", error_file)):
         if other is None:
-            if joined and sheet is None and holds in titles:
-                loaded.append(sheets.load(source, holds, titles[holds], options))
+            loaded += [sheets.load(source, holds, title, options) for title in own.get(holds, [])]
             continue
-        title = sheets.named_sheets(other).get(holds)
+        theirs = sheets.named_sheets(other, options.year_column).get(holds, [])
         same = not isinstance(other, pd.DataFrame) and str(other) == str(source)
-        if same and title is None:
+        if same and not theirs:
             raise InputError(
                 f"{holds}_file is the file of catches. Leave it out, and set {holds}_columns if "
                 f"need be; or name a sheet of the workbook {holds}."
             )
-        loaded.append(sheets.load(other, holds, title, options))
+        found = [sheets.load(other, holds, title, options) for title in theirs]
+        loaded += found or [sheets.load(other, holds, None, options)]
+    if rest := own.get(""):
+        table = loaded[0].table
+        note = (
+            f"{table.name}: the numbers on sheet {listed(rest, 'and')} are not used. To fit an "
+            "index there, head its years year, and put survey or CPUE in the sheet's name."
+        )
+        loaded[0] = replace(loaded[0], table=replace(table, warnings=(*table.warnings, note)))
     return loaded

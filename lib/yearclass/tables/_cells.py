@@ -17,10 +17,13 @@ YEAR_WORDS = (
 YEAR_FORMS = {
     "split": "a split year is read as its first, so {text} is {year}",
     "date": "a date is read as its year, so {text} is {year}",
+    "fiscal": "a fiscal year is read as its number, so {text} is {year}",
     "marked": "{text} is read as {year}, and its row is used like any other",
 }
+PLUS_GROUP = re.compile(r"(?i)\+ ?(gp|grp|group)?|plus[ _-]?(gp|group)?|older")
 
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "-", "--", "–", "—", "−"}
+_GAPS |= {"n.a.", "n.d.", "no data", "no survey", "...", "…"}
 _SPACERS = " \u00a0\u202f\u2009'’"
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _SPLIT_YEAR = re.compile(r"([12]\d{3}) ?[-/–_] ?(\d{4}|\d\d?)", re.ASCII)
@@ -76,7 +79,9 @@ def _is_year(cell: Cell, decimal: str) -> bool:
 def written_year(cell: Cell) -> tuple[int, str] | None:
     """The year in a cell such as 1994/95 or 2011*, and its form: split, date, marked or plain."""
     text = as_text(cell)
-    bare = _FOOTNOTE.sub("", text)
+    if fiscal := re.fullmatch(r"FY ?([12]\d{3})", text, re.ASCII):
+        return int(fiscal[1]), "fiscal"
+    bare = _FOOTNOTE.sub("", re.sub(r"^\((\d{4})\)$|(?<=^\d{4}) \d\)$", r"\1", text))
     if (split := _SPLIT_YEAR.fullmatch(bare)) and str(int(split[1]) + 1).endswith(split[2]):
         return int(split[1]), "split"
     if date := _DATE.fullmatch(bare):

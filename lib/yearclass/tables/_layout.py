@@ -14,7 +14,7 @@ from yearclass.tables._cells import YEAR_WORDS, Cell
 _LINES_SEARCHED = 100
 _RULE = re.compile(r"[-=_:+]{3,}")
 _UNIT = re.compile(r"[(\[].*[)\]]|(k?[gt]|tonnes|[cm]m|thousands|[mb]illions)(/\w+)?")
-_COMMENT = re.compile(r"#(?![A-Z/]{3})")
+_COMMENT = re.compile(r"#(?![A-Z/]{3})|//")
 _UNITS_LABELS = {"", "unit", "units", "yyyy", *YEAR_WORDS}
 _NOTE_START = re.compile(r"[#*†]|(notes?|sources?)\b[: ]", re.IGNORECASE)
 
@@ -209,7 +209,8 @@ def _leads_with_number(row: Row) -> bool:
 def _is_note(row: Row, led_by_numbers: bool, width: int) -> bool:
     first = _cells.as_text(row.filled[0])
     starred_year = _cells.written_year(first) and any(map(_cells.is_number, row.filled[1:]))
-    if not _cells.is_text(first) or starred_year:
+    plus_group = _cells.PLUS_GROUP.fullmatch(first) and len(row.filled) > 1
+    if not _cells.is_text(first) or starred_year or plus_group:
         return False
     if _NOTE_START.match(first) or (len(row.cells) == 1 < width and " " in first):
         return True

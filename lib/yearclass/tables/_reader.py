@@ -91,21 +91,42 @@ def read(
             warnings += (f"{name}: what stands under {listed(rest, 'and')} is not used.",)
         layout, how, row_word = turned(layout), f"{how}; the years run across", "column"
     layout = replace(layout, header=_numbered(layout.header, repeatable))
-    titles = [row.filled for row in layout.skipped if row.line < layout.header_line]
+    around = {
+        r.line: (separator or " ").join(map(_cells.as_text, r.filled)) for r in layout.skipped
+    }
     return replace(
         _table(name, how, layout, decimal, separator, row_word),
         warnings=warnings,
-        _titles=tuple((separator or " ").join(map(_cells.as_text, cells)) for cells in titles),
+        _titles=tuple(text for line, text in around.items() if line < layout.header_line),
+        _notes=tuple(text for line, text in around.items() if line > layout.header_line),
     )
 
 
 def sheet_names(source: decoding.FilePath | pd.DataFrame) -> list[str]:
     """The visible sheets that hold anything; none unless the source is a workbook."""
+    return list(_filled_sheets(source))
+
+
+def sheet_tables(
+    source: decoding.FilePath | pd.DataFrame, expected: Collection[str]
+) -> dict[str, bool]:
+    """Among several sheets, those with rows of numbers, and whether a header is as `expected`."""
+    grids = _filled_sheets(source)
+    found = {t: locate(rows, expected) for t, rows in grids.items() if _has_numbers(rows)}
+    return {t: bool(one and one.recognised) for t, one in found.items()} if len(grids) > 1 else {}
+
+
+def _filled_sheets(source: decoding.FilePath | pd.DataFrame) -> dict[str, list[Row]]:
     if isinstance(source, pd.DataFrame):
-        return []
+        return {}
     content = decoding.read_bytes(source)
     grids = _workbooks.sheets(content, Path(source).name) if _workbooks.is_workbook(content) else {}
-    return [title for title, rows in grids.items() if any(row.filled for row in rows)]
+    return {title: rows for title, rows in grids.items() if any(row.filled for row in rows)}
+
+
+def _has_numbers(rows: list[Row]) -> bool:
+    counts = [sum(not isinstance(c, str) or c[:1].isdecimal() for c in r.filled) for r in rows]
+    return sum(count for count in counts if count > 1) >= 6
 
 
 def _rows_left_out(name: str, layout: Layout, row_word: str) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ class Table:
     year_column: str | None = None
     warnings: tuple[str, ...] = ()
     _titles: tuple[str, ...] = ()
+    _notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self._places)

@@ -48,7 +48,10 @@ _FILLERS |= {"weight", "wt", "mean", "total", "gutted"}
 _POWER = re.compile(r"10\s*(?:\^|\*\*)\s*[-+]?(\d)|(?<!\d)1?e\+?0?(\d)\b|10⁻?([³⁶⁹])")
 _EACH = re.compile(r"(/|\bper\b)\s*(y|yr|year|fish|ind|individual)\b\.?")
 _PARTS = re.compile(r"[\s_.,]+|(?<=[a-z]{2})(?=[A-Z])")
-_IN_TITLE = re.compile(r"[(\[]([^)\]]*)[)\]]|(?:\bin |, |: )(\w{2,}|g)\b(?! of (?!fish))")
+_IN_TITLE = re.compile(
+    r"[(\[]([^)\]]*)[)\]]|(?:\b(?:in|i|en) |, |: )(\w{2,}|g)\b(?! of (?!fish)|\^|\*\*)"
+    r"|(10 ?(?:\^|\*\*) ?[-+]?\d)(?! ?(?:t|kg|tonnes)\b)"
+)
 
 
 def parse(text: str) -> Unit | None:
@@ -105,7 +108,7 @@ def split(header: str) -> tuple[str, str]:
 
 def in_titles(titles: Iterable[str], target: str) -> str:
     """The one unit like `target` that the lines above a table name, or ""."""
-    found = [a or b for title in titles for a, b in _IN_TITLE.findall(title)]
+    found = ["".join(parts) for title in titles for parts in _IN_TITLE.findall(title)]
     sizes = {factor(text, target): text for text in found if text.casefold() != "fish"}
     sizes.pop(None, None)
     return sizes.popitem()[1] if len(sizes) == 1 else ""

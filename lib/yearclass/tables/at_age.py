@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass.errors import MAX_YEARS, InputError
-from yearclass.tables import _cells, _doubts, _units, _workbooks, decoding
+from yearclass.tables import _cells, _doubts, _long, _units, _workbooks, decoding
 from yearclass.tables._reader import read_table
 from yearclass.tables._table import Table, listed
 
@@ -21,6 +21,19 @@ AGE_WORDS = {"age", "ages", "aged", "alder", "aldur", "alter", "edad", "idade", 
 _BESIDE_AGE = {*AGE_WORDS, *_cells.YEAR_WORDS, "at", "of", "old", "olds", "yrs", "yo", "ans"}
 _BESIDE_AGE |= {"plus", "gp", "group", "gruppe", "wr", "ring", "rings", "and", "older", "over"}
 _BESIDE_AGE |= {"no", "num", "number", "numbers", "count", "abundance", "antall", "åringer"}
+# What an assessment prints beside its ages.
+_SUMMARIES = {
+    "total",
+    "sum",
+    "totalnum",
+    "tonsland",
+    "tonnes",
+    "sop",
+    "sopcof",
+    "ssb",
+    "tsb",
+    "fbar",
+}
 
 
 def read_at_age(
@@ -67,7 +80,25 @@ def load(
 ) -> Table:
     """The file as a table in order of year."""
     table = _lowestoft(path, decimal, encoding) or read_table(path, decimal, encoding, sheet)
-    return table.by_year()
+    aged = [column for column in table.columns if _cells.key(column) in AGE_WORDS]
+    return _widened(table.by_year(repeats=True), aged[0]) if aged else table.by_year()
+
+
+def _widened(table: Table, aged: str) -> Table:
+    """A column for each age, from a table with a row for each year and age."""
+    rest = [column for column in table.columns if column not in (aged, table.year_column)]
+    varying = [column for column in rest if len(set(table.texts(column))) > 1]
+    if len(varying := varying or rest) != 1:
+        raise table.error("with a row for each year and age, give one column of values.")
+    ages = _long.labels(table, aged)
+    if len(set(zip(table.years, ages, strict=True))) < len(table):
+        raise table.error("an age stands twice in one year.", aged)
+    beside = [table.texts(c)[0] for c in rest if not _doubts.is_numeric(table, c)]
+    unit = next(filter(_units.parse, [table.unit(varying[0]), varying[0], *beside]), "")
+    kept = {c: table._values[c] for c in (str(table.year_column), aged, *varying)}
+    warnings = tuple(_doubts.left_out(table, kept))
+    long = replace(table, _values=kept, warnings=warnings)
+    return _long.widened(long, aged, lambda _, age: age + f" ({unit})" * bool(unit), varying)
 
 
 def by_age(table: Table, missing: bool, unit: str | None) -> pd.DataFrame:
@@ -91,12 +122,10 @@ def conversions(table: Table, columns: list[str], unit: str | None) -> tuple[lis
     """What turns each column into `unit`, or into the first one stated; and that unit, or ""
     if no header states any. A unit over one age, or in the corner, holds for them all."""
     written = {column: table.unit(column) for column in columns}
-    # "10 (plus)" and "3 (years)" describe the age.
     stated = {
         column: text
         for column, text in written.items()
-        if (not _units.says_nothing(text) and not set(_cells.words(text)) & _BESIDE_AGE - {"of"})
-        or _units.parse(text)
+        if _units.parse(text) or not _describes_age(text)
     }
     corner = table.unit(table.year_column or "")
     if not stated and _units.parse(corner):
@@ -121,6 +150,20 @@ def conversions(table: Table, columns: list[str], unit: str | None) -> tuple[lis
     return [factors.get(column, first) or 1.0 for column in columns], unit
 
 
+def _describes_age(remark: str) -> bool:
+    """Whether the brackets of "10 (plus)", "3 (years)" or "3 (2019)" hold no unit."""
+    aged = set(_cells.words(remark)) & _BESIDE_AGE - {"of"}
+    return _units.says_nothing(remark) or bool(aged) or _cells.is_year(remark)
+
+
+def with_plus_group(labels: list[str]) -> list[str]:
+    """Ages as written, but with a last one such as +gp or >7 as the age after the one before."""
+    before = age_in(labels[-2]) if len(labels) > 1 else None
+    if before and (_cells.PLUS_GROUP.fullmatch(labels[-1]) or labels[-1] == f">{before[0]}"):
+        return [*labels[:-1], f"{' '.join(before[1])} {before[0] + 1}+"]
+    return labels
+
+
 def age_in(header: str) -> tuple[int, frozenset[str]] | None:
     """The one age in a header, and the words beside it that say nothing of age."""
     name = re.sub(r"(?<=\d)[.,]0+$", "", _units.split(header)[0])
@@ -132,12 +175,17 @@ def age_in(header: str) -> tuple[int, frozenset[str]] | None:
     return int(digits[0]), frozenset(others)
 
 
+def _is_summary(header: str) -> bool:
+    words = _cells.words(_units.split(header)[0])
+    return bool(words) and words[0] in _SUMMARIES and age_in(header) is None
+
+
 def _ages(table: Table) -> dict[int, str]:
     columns = [column for column in table.columns if column != table.year_column]
-    columns = [c for c in columns if _cells.key(_units.split(c)[0]) not in ("total", "sum")]
+    columns = [c for c in columns if not _is_summary(c)]
     ages: dict[int, str] = {}
-    for column in columns:
-        found, first = age_in(column), age_in(columns[0])
+    for column, label in zip(columns, with_plus_group(columns), strict=True):
+        found, first = age_in(label), age_in(columns[0])
         # A word such as "canum" may stand beside the age if it stands beside them all.
         if found is None or first is None or found[1] != first[1]:
             raise table.error("the header is not an age. Head it like 3, age3 or 10+.", column)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,7 +15,9 @@ from yearclass.errors import MAX_YEARS, InputError, require_choice
 from yearclass.production._reading import companions
 from yearclass.production._reading.catches import Catch
 from yearclass.production._reading.columns import Column, Reading
+from yearclass.production._reading.headers import CATCH_KINDS
 from yearclass.production._reading.indices import Index
+from yearclass.production._reading.sheets import Sheet
 from yearclass.production._series import FEWEST_POINTS, MAX_INDICES, Series
 from yearclass.tables._table import listed
 
@@ -22,7 +25,11 @@ _FEWEST_ALONE = 5
 # Further than this, a repeated catch is no longer a stopgap.
 _MOST_ASSUMED_YEARS = 3
 _MENDS = {"time": "timing_columns", "error": "error_columns", "effort": "effort_columns"}
-_MENDS |= dict.fromkeys(("index", "biomass", ""), "index_columns")
+_MENDS |= {
+    "index": "index_columns",
+    "biomass": "index_columns",
+    "": "index_columns or catch_columns",
+}
 _MENDS |= dict.fromkeys(("catch", "landings", "discards", "total"), "catch_columns")
 
 
@@ -138,7 +145,7 @@ def _errors(
     if not found or (name is None and index.name != index.column.name):
         return None
     named = bool(name) or found[0].sheet.holds == "error"
-    return companions.log_errors(reading, index.values, found, kind, named)
+    return companions.log_errors(reading, index.values, index.column.unit, found, kind, named)
 
 
 def _dates(
@@ -263,7 +270,27 @@ def _warnings(reading: Reading) -> list[str]:
     for sheet in reading.sheets:
         if rest := [c for c in reading.columns if c.sheet is sheet and c not in reading.used]:
             headers = listed([column.name for column in rest], "and", len(rest))
-            mends = dict.fromkeys(filter(None, (_MENDS.get(c.qualifier or c.kind) for c in rest)))
+            # The models take no error or date of the catch.
+            usable = [c for c in rest if not (c.qualifier and c.kind in CATCH_KINDS)]
+            mends = dict.fromkeys(filter(None, (_MENDS.get(c.qualifier or c.kind) for c in usable)))
+            mends = dict.fromkeys(name for mend in mends for name in mend.split(" or "))
             mend = f" To use them, set {' or '.join(mends)}." * bool(mends)
             found.append(f"{sheet.table.name}: the numbers under {headers} are not used.{mend}")
+        if unread := _unread(reading, sheet):
+            found.append(
+                f"{sheet.table.name}: what stands under {listed(unread, 'and')} is not used, since "
+                "it is not plain numbers, or dates written like 1994-10-01."
+            )
     return found + reading.warnings
+
+
+def _unread(reading: Reading, sheet: Sheet) -> list[str]:
+    """The columns of text that hold figures, such as 23% or 1.2 (0.3)."""
+    table = sheet.table
+    known = {table.year_column, *(c.name for c in reading.columns if c.sheet is sheet)}
+    return [
+        name
+        for name in table.columns
+        if name not in known
+        if sum(bool(re.match(r"\W?\d", text)) for text in table.texts(name)) >= FEWEST_POINTS
+    ]

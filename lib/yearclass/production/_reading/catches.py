@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,12 +11,14 @@ import numpy as np
 from yearclass.biology import Array
 from yearclass.errors import InputError
 from yearclass.production._reading import evidence, headers
-from yearclass.production._reading.columns import Column, Reading, is_gap_code, names
+from yearclass.production._reading.columns import Column, Reading, is_gap_code, names, on_years
 from yearclass.production._reading.headers import CATCH_KINDS
-from yearclass.tables import _doubts, _units
+from yearclass.tables import _doubts, _long, _units
 from yearclass.tables._table import listed
 
 _MEND = "Set catch_column to the whole catch, or catch_columns to those that add up to it."
+# A part below this share of the catch changes no answer.
+_NEGLIGIBLE = 0.02
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,15 @@ def choose(reading: Reading) -> list[Column]:
     pool = [c for c in pool if c.sheet.holds == "catch" and np.any(c.values > 0)]
     if total := _total(reading, pool):
         return [total]
-    mains = _without_copies([c for c in pool if c.kind in ("catch", "landings")])
+    mains = _in_weight(_without_copies([c for c in pool if c.kind in ("catch", "landings")]))
     discards = [c for c in pool if c.kind == "discards"]
     totals = [c for c in pool if c.kind == "total" and all(_covers(c, main) for main in mains)]
     if not mains:
         return [_unnamed(reading, pool)]
     if whole := _whole(reading, mains, discards):
         return [whole]
-    if len(mains) == 1 and not discards and not totals:
-        return mains
-    if len(mains) == len(discards) == 1 and mains[0].kind == "landings" and not totals:
+    fleets = [c for c in pool if not c.kind and _may_be_a_fleet(c, mains[0])]
+    if len(mains) == len(discards) == 1 and mains[0].kind == "landings" and not totals + fleets:
         plain = discards[0].header.subject <= headers.DISCARDS - {"bycatch"}
         if plain and evidence.same_gaps(mains[0].values, discards[0].values):
             both = [*mains, *discards]
@@ -50,7 +52,10 @@ def choose(reading: Reading) -> list[Column]:
                 f"The catch is the sum of {names(both)}. Set catch_column to use one alone."
             )
             return both
-    rivals = [c for c in pool if c in (*mains, *discards, *totals)]
+    beside = sum(np.nansum(_in_unit_of(c, mains[0])) for c in (*discards, *fleets))
+    if len(mains) == 1 and not totals and beside <= _NEGLIGIBLE * np.nansum(mains[0].values):
+        return mains
+    rivals = [c for c in pool if c in (*mains, *discards, *totals, *fleets)]
     raise reading.ask("more than one column could be the catch, or a part: {}.", rivals, _MEND)
 
 
@@ -58,6 +63,9 @@ def summed(reading: Reading, columns: Sequence[Column]) -> Catch:
     """The checked sum, in the unit of the first column."""
     parts = np.array([_checked(reading, column) for column in columns])
     unit = columns[0].unit
+    if not any(column.unit for column in columns):
+        unit, by_year = _unit_elsewhere(reading, columns)
+        parts = parts * by_year
     if len(columns) > 1:
         parts = parts * np.array(_factors(reading, columns))[:, None]
         unit = unit if _units.parse(unit) else ""
@@ -83,7 +91,7 @@ def summed(reading: Reading, columns: Sequence[Column]) -> Catch:
             raise column.error("a catch has no year. Fill it in.")
         if gaps := reading.years[known & np.isnan(part)].tolist():
             reading.warnings.append(f"{column.label}: a gap counts as 0 in {listed(gaps, 'and')}.")
-        reading.warnings += _doubts.by_year(column.label, reading.years, column.values)
+        reading.warnings += _doubts.by_year(column.label, reading.years, part)
     return Catch(list(columns), values, unit)
 
 
@@ -101,6 +109,23 @@ def _checked(reading: Reading, column: Column) -> Array:
             f"{column.label}: {values[codes][0]:g} is read as a gap in {years}."
         )
     return np.where(codes, np.nan, values)
+
+
+def _unit_elsewhere(reading: Reading, columns: Sequence[Column]) -> tuple[str, Array | float]:
+    """The unit in a column after the catch or in the title, and what turns each year into it."""
+    sheet, table = columns[-1].sheet, columns[-1].sheet.table
+    for name in table.columns[table.columns.index(columns[-1].name) + 1 :][:1]:
+        units = _long.labels(table, name)
+        factors = np.array([_units.factor(unit, units[-1]) for unit in units], float)
+        if _doubts.is_numeric(table, name) or not _units.factor(units[-1], "t"):
+            continue
+        for row in np.flatnonzero(np.isnan(factors) & (np.array(units) != "")):
+            raise table.error(f"{units[row]!r} is no unit of weight. Correct it.", name, int(row))
+        if np.nanmax(factors) != np.nanmin(factors):
+            reading.warnings.append(f"The catch is converted to {units[-1]}, as {name!r} says.")
+        return units[-1], np.nan_to_num(on_years(sheet, reading.years, factors), nan=1)
+    about = re.findall(r"(?i)(?:catch|landing)\w*( \([^)]*\)| in \w+)", " ".join(table._titles))
+    return _units.in_titles(about, "t"), 1.0
 
 
 def _factors(reading: Reading, columns: Sequence[Column]) -> list[float]:
@@ -123,6 +148,23 @@ def _covers(whole: Column, part: Column) -> bool:
     """Whether one is at least the other, in every year that the other has."""
     values = _in_unit_of(part, whole)
     return bool(np.all((whole.values >= 0.99 * values)[values > 0]))
+
+
+def _may_be_a_fleet(column: Column, catch: Column) -> bool:
+    """Whether a column that is not headed as a catch may be a part that `catch` lacks."""
+    if catch.header.has(headers.TOTAL):
+        return False
+    alike = column.header.has(headers.FLEETS) or _units.factor(column.unit, "t") is not None
+    return column.header.has(headers.UNCOUNTED) or (catch.header.has(headers.FLEETS) and alike)
+
+
+def _in_weight(columns: list[Column]) -> list[Column]:
+    """Without the catch in numbers, where it is also given in weight."""
+    counts = {"n", "no", "numbers", "number", "individuals"}
+    rest = [
+        c for c in columns if not counts & {*c.header.words} and not _units.factor(c.unit, "fish")
+    ]
+    return rest if len(rest) == 1 and _units.factor(rest[0].unit, "t") else columns
 
 
 def _without_copies(columns: list[Column]) -> list[Column]:

@@ -19,6 +19,7 @@ _MOST_COLUMNS = 200
 _PARTS_OF_A_YEAR = {
     12: {"month", "mes", "mois", "monat", "måned"},
     4: {"quarter", "qtr"},
+    53: {"week"},
     366: {"day", "doy", "julian"},
 }
 
@@ -180,7 +181,7 @@ def _when(column: Column, written: Array | None) -> Array | None:
         elif evidence.follows_years(found, years):
             # Only 365 a year, within the right year, makes days of a rising index.
             within = np.nanmax(np.abs(found - years - 0.5)) <= 0.5
-            if found is not serials or (within and header.qualifier == "time"):
+            if found is not serials or within:
                 return found
     held = values[np.isfinite(values)]
     if header.qualifier != "time" or not len(held):
@@ -208,7 +209,9 @@ def _rises(values: Array) -> bool:
 
 def _counts_rows(column: Column) -> bool:
     """Whether it numbers the rows, as the "index" that pandas writes before the years."""
-    table, steps = column.sheet.table, np.diff(column.values[np.isfinite(column.values)])
+    table, held = column.sheet.table, column.values[np.isfinite(column.values)]
+    steps = np.diff(held)
     order = [*table.columns, table.year_column]
     leads = order.index(column.name) < order.index(table.year_column)
-    return leads and column.when is None and len(steps) > 2 and bool(np.all(np.abs(steps) == 1))
+    counts = column.when is None and len(steps) > 2 and bool(np.all(np.abs(steps) == 1))
+    return counts and (leads or (not column.kind and held.min() <= 1))

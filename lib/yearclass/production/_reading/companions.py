@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from yearclass.biology import Array
 from yearclass.errors import InputError
 from yearclass.production._reading import evidence, headers
 from yearclass.production._reading.columns import Column, Reading, as_dates, names, on_years
-from yearclass.tables import _cells
+from yearclass.tables import _cells, _units
 
 ERROR_KINDS = {
     "cv": "a CV",
@@ -21,7 +22,8 @@ ERROR_KINDS = {
 }
 # The share of an index that its error can plausibly be.
 _LEAST_ERROR, _MOST_ERROR = 0.01, 1.5
-_NORMAL_QUANTILES = {95: 1.960, 90: 1.645, 80: 1.282}
+_ENDS = {"lo", "low", "lower", "hi", "high", "upper"}
+_NORMAL_QUANTILES = {95: 1.960, 90: 1.645, 80: 1.282, 50: 0.674}
 
 
 def namesakes(reading: Reading, column: Column) -> list[Column]:
@@ -47,6 +49,11 @@ def tied(reading: Reading, column: Column) -> list[Column]:
 def is_limit(column: Column, owner: Column) -> bool:
     pair = (column, owner) if column.qualifier == "low" else (owner, column)
     return evidence.lies_below(pair[0].values, pair[1].values)
+
+
+def is_half_width(column: Column) -> bool:
+    """Whether one column is headed as a whole confidence interval."""
+    return column.header.has({"ci", "confidence"}) and not column.header.has(_ENDS)
 
 
 def mark_limits(low: Column, middle: Column, high: Column) -> None:
@@ -124,11 +131,27 @@ def errors_of(reading: Reading, index: Column, indices: list[Column]) -> list[Co
         for end in ("low", "high")
     ]
     pair = [found[0] for found in limits if len(found) == 1 and is_limit(found[0], index)]
-    return pair if len(pair) == 2 else []
+    return pair if len(pair) == 2 else _nameless_limits(reading, index)
+
+
+def _nameless_limits(reading: Reading, index: Column) -> list[Column]:
+    """Limits whose headers name no column, where the values centre on this index."""
+    free = [c for c in reading.columns if c.sheet is index.sheet and c not in reading.used]
+    free = [c for c in free if not c.kind and not c.header.has({"min", "max"})]
+    lows, highs = ([c for c in free if c.qualifier == end] for end in ("low", "high"))
+    for low, high in product(lows, highs):
+        if evidence.brackets(low.values, index.values, high.values) == "yes":
+            return [low, high]
+    return []
 
 
 def log_errors(
-    reading: Reading, index: Array, found: Sequence[Column], kind: str | None, named: bool
+    reading: Reading,
+    index: Array,
+    unit: str,
+    found: Sequence[Column],
+    kind: str | None,
+    named: bool,
 ) -> tuple[Array, str] | None:
     """The standard deviation of the index's logarithm, and how it was worked out.
 
@@ -136,6 +159,9 @@ def log_errors(
     """
     try:
         values = [np.where(np.isnan(c.values), np.nan, c.checked()) for c in found]
+        values = [
+            v * (_units.factor(c.unit, unit) or 1) for c, v in zip(found, values, strict=True)
+        ]
         if len(found) == 2:
             errors, how = _from_limits(index, found, *values)
         else:
@@ -177,6 +203,14 @@ def _owner(reading: Reading, column: Column, indices: list[Column]) -> Column | 
     alike = [c for c in found if evidence.same_gaps(c.values, column.values)]
     if len(alike) == 1 or len(found) == 1:
         return (alike or found)[0]
+    order = [c for c in reading.columns if c.sheet is column.sheet]
+    if (
+        not timed
+        and len(own) == 1
+        and own[0] in found
+        and own[0] in order[: order.index(column)][-1:]
+    ):
+        return own[0]
     return _by_place(reading, column, [c for c in found if c in own or c.kind == "index"])
 
 
@@ -223,13 +257,27 @@ def _in_error_file(reading: Reading, index: Column, indices: list[Column]) -> li
     return []
 
 
+def _level(found: Sequence[Column]) -> int:
+    """The percentage that limits enclose."""
+    text = " ".join(column.name for column in found).lower()
+    figures = set(re.findall(r"\d+(?:\.\d+)?", text))
+    for level, ends in ((80, {"10", "90"}), (50, {"25", "75"})):
+        if ends <= figures:
+            return level
+    if re.search(r"(?<!\d)90(?!\d)|[qp]_?05(?!\d)|(?<![\d.])5 ?%", text):
+        return 90
+    return 80 if re.search(r"(?<!\d)80(?!\d)", text) else 95
+
+
 def _from_limits(
     index: Array, found: Sequence[Column], low: Array, high: Array
 ) -> tuple[Array, str]:
-    text = f"{found[0].name} {found[1].name}".lower()
-    level = 80 if re.search(r"(?<!\d)80(?!\d)", text) else 95
-    if re.search(r"(?<!\d)90(?!\d)|[qp]_?05(?!\d)|(?<![\d.])5 ?%", text):
-        level = 90
+    level = _level(found)
+    middles = (low + high) / 2, np.sqrt(np.abs(low * high))
+    plain, logged = (np.nansum(np.abs(middle / index - 1)) for middle in middles)
+    if plain < logged / 2:
+        cv = (high - low) / index / (2 * _NORMAL_QUANTILES[level])
+        return np.sqrt(np.log1p(cv**2)), f"symmetric {level}% limits"
     # Limits that reach 0 are symmetric on the plain scale.
     ratio = np.where((low > 0) & (high > 0), high, np.nan) / np.where(low > 0, low, np.nan)
     width = np.where(low > 0, np.log(ratio), (high - low) / index)
@@ -245,6 +293,10 @@ def _from_errors(
         raise column.error("it has no value in any year of its index.")
     if column.header.has({"var", "variance"}):
         values = np.sqrt(values)
+    if kind is None and is_half_width(column):
+        level = _level([column])
+        cv = values / index / _NORMAL_QUANTILES[level]
+        return np.sqrt(np.log1p(cv**2)), f"half the width of a {level}% interval"
     kind = kind or _error_kind(reading, index, column, values)
     how = ERROR_KINDS[kind]
     if kind == "log_sd":
@@ -265,7 +317,7 @@ def _error_kind(reading: Reading, index: Array, column: Column, values: Array) -
             *headers.parse(table.name).words,
             *re.findall(r"sheet '(cv)", table.description.lower()),
         }
-    if words & {"cv", "cvs", "rse"} or "%" in column.name:
+    if words & {"cv", "cvs", "rse", "pse"} or "%" in column.name:
         return "cv"
     if words & {"log", "ln", "logse", "logsd", "sdlog", "selog"}:
         return "log_sd"

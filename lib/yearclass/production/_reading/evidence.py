@@ -68,6 +68,26 @@ def correlation(one: Array, other: Array) -> float:
     return float(np.corrcoef(logs[0], logs[1])[0, 1])
 
 
+def is_lagged(values: Array, other: Array) -> bool:
+    """Whether it is the other a year or two later."""
+    return any(own_noise(values[lag:], other[:-lag]) < 0.1 for lag in (1, 2))
+
+
+def is_flat_beside(values: Array, other: Array) -> bool:
+    """Whether it hardly moves, as a depth or an area does, in years in which the other does."""
+    logs = shared_logs(values, other)
+    return logs.shape[1] >= 2 * _FEWEST and logs[0].std() < min(0.08, logs[1].std() / 4)
+
+
+def is_smoothed(values: Array, other: Array) -> bool:
+    """Whether it runs through the middle of the other, without its scatter."""
+    logs = shared_logs(values, other)
+    if logs.shape[1] < 2 * _FEWEST:
+        return False
+    scatter = np.diff(logs, 2).std(axis=1)
+    return bool(abs(np.mean(logs[0] - logs[1])) < 0.1 and scatter[0] < 0.55 * scatter[1])
+
+
 def lies_below(low: Array, high: Array) -> bool:
     """Whether one is below the other in nearly every year, and of the same magnitude."""
     both = np.isfinite(low + high)

@@ -20,11 +20,11 @@ CATCH = _set(
 )
 LANDINGS = _set(
     "landings landing landed desembarques desembarcos débarquements debarquements anlandungen "
-    "landinger landningar aanvoer sbarchi"
+    "landinger landningar aanvoer sbarchi sbarcato"
 )
 DISCARDS = _set(
-    "discards discard discarded bycatch descartes rejets rejeições utkast udsmid rückwürfe "
-    "brottkast scarti unreported unallocated"
+    "discards discard disc discarded bycatch descartes rejets rejeições utkast udsmid rückwürfe "
+    "brottkast scarti scarto teruggooi unreported unallocated"
 )
 INDEX = _set(
     "index indices idx cpue lpue npue wpue survey surveys abundance obsi indice índice indeks "
@@ -32,7 +32,7 @@ INDEX = _set(
 )
 EFFORT = _set(
     "effort obse esfuerzo esforço sforzo aufwand innsats indsats sókn усилие hooks days hours "
-    "trips kwdays boatdays"
+    "trips kwdays boatdays potlifts lifts"
 )
 TOTAL = _set("total totals tot sum all totalt totale gesamt summe alls samtals totaal всего")
 BIOMASS = _set("biomass biomasa biomasse ssb tsb tb tbbest stocksize acoustic")
@@ -45,35 +45,43 @@ _SHORT = {
 _UNRELATED = _set(
     "price prices revenue cost tac quota advice advised agreed temperature temp sst nao amo "
     "climate salinity oxygen chlorophyll upwelling condition f fbar mortality log ln residual "
-    "residuals resid fitted predicted pred msy bmsy fmsy anomaly"
+    "residuals resid fitted predicted pred msy bmsy fmsy anomaly cumulative cum allowable "
+    "exploitation"
 )
 # Unrelated only as the last word: "survey depth", but not "depth-stratified survey".
 _UNRELATED_LAST = _set("depth length ratio share proportion flag code id fit usd eur")
 _WITH_OR_WITHOUT = _set("incl including plus and excl excluding without no")
 # An index of these serves where there is no other.
-_SECOND_BEST = _set("recruitment recruits recruit weight")
+_SECOND_BEST = _set("recruitment recruits recruit juvenile juveniles yoy weight")
 SAMPLES = _set("n nobs stations hauls tows sets samples sample vessels boats records")
-VERSIONS = _set(
-    "nominal nom raw unstandardised unstandardized standardised standardized standardisée stand "
-    "estandarizada std stdz glm gam scaled rescaled normalised normalized relative smoothed "
-    "smooth old new revised updated corrected adjusted"
+NOMINAL = _set("nominal nom raw unstandardised unstandardized")
+STANDARDISED = _set(
+    "standardised standardized standardisée stand estandarizada estandarizado padronizada stdz "
+    "glm glmm gam"
 )
-FLEETS_AND_SEASONS = _set(
-    "trawl trawlers longline line gillnet seine trap pots commercial recreational inshore offshore "
-    "acoustic spring summer autumn fall winter quarter"
+VERSIONS = (NOMINAL | STANDARDISED) | _set(
+    "std scaled rescaled normalised normalized relative smoothed smooth old new revised updated "
+    "corrected adjusted"
 )
+# What one survey may be measured in.
+MEASURES = _set("index biomass abundance numbers density catch total mature exploitable")
+# Those who take fish that a column headed "catch" often leaves out.
+UNCOUNTED = _set("recreational sport angling artisanal subsistence iuu illegal misreported")
+FLEETS = _set("trawl trawlers longline line gillnet seine trap pots commercial inshore offshore")
+FLEETS_AND_SEASONS = FLEETS | _set("recreational acoustic spring summer autumn fall winter quarter")
 PERIODS = _set(
-    "quarter qtr q month mes mois monat måned season trimestre kvartal quartal half week"
+    "quarter qtr q month mes mois monat måned season trimestre kvartal quartal half week semester "
+    "semestre halfyear"
 )
 CLOCK = _set("time timing date dates month fecha datum dato mes mois monat måned doy")
 _QUALIFIERS = {
     "error": _set(
-        "cv cvs rse se ses sd sem stdev stddev stderr stdevfac sigma error errors err deviation "
-        "var variance logse logsd sdlog selog uncertainty"
+        "cv cvs rse pse se ses sd sem stdev stddev stderr stdevfac sigma error errors err "
+        "deviation var variance logse logsd sdlog selog uncertainty"
     ),
     "low": _set("lo low lower lwr lcl lci lb inf inferior nedre min"),
     "high": _set("hi high upper upr ucl uci ub sup superior øvre max"),
-    "time": CLOCK | {*_cells.YEAR_WORDS, "quarter", "qtr", "day", "julian", "when"},
+    "time": CLOCK | {*_cells.YEAR_WORDS, "quarter", "qtr", "day", "julian", "week", "when"},
 }
 _PERCENTILES = {
     "low": re.compile(
@@ -81,6 +89,7 @@ _PERCENTILES = {
     ),
     "high": re.compile(r"97\.5|(?<![a-z])(?:[qp]_?97?5|u_?9[05])(?!\d)|95 ?%"),
 }
+_ERRORS_AWAY = re.compile(r"([-+−]) ?(?:2|1\.96) ?[*x]? ?s[ed](?![a-z])")
 _BESIDE_QUALIFIER = _set(
     "ci cl conf confidence interval limit bound standard std dev log ln percent pct fraction"
 )
@@ -89,7 +98,7 @@ _STEMS = CATCH | LANDINGS | DISCARDS | INDEX | {"effort"}
 _AFFIXES = frozenset().union(*_QUALIFIERS.values(), TOTAL, VERSIONS, {"log", "ln"})
 _WHOLE_WORDS = _STEMS | _AFFIXES | _UNRELATED | EFFORT | BIOMASS
 _SPICT = re.compile(r"\b(obs|time|stdevfac)([cie])(?![a-z])")
-_PER = re.compile(r"/|(?<![a-z])(?:per|por|par|pr)(?![a-z])")
+_PER = re.compile(r"/|(?<![a-z])(?:per|por|par|pr|pro)(?![a-z])| (?:на|á|je) ")
 # Neither a catch per year nor one divided by 1000 is a catch rate.
 _PER_YEAR = re.compile(r"(/|per[ _]) ?((y|yr|year|annum|a|år|an|año)(?![a-z])|10+\s*$)")
 
@@ -123,6 +132,7 @@ def parse(header: str) -> Header:
     # Brackets hold a unit, or a remark such as "CV" that is part of the name.
     remark = "" if per or _units.parse(unit) else _PER_YEAR.sub("", unit)
     text = _PER_YEAR.sub("", f"{_parted(name)} {_parted(remark)}")
+    text = _ERRORS_AWAY.sub(lambda found: " upper" if found[1] == "+" else " lower", text)
     qualifier = next((q for q, form in _PERCENTILES.items() if form.search(text)), "")
     words = _words(text)
     # In "kg per 30 min" and "catch per day", the divisor is neither a limit nor a date.
@@ -152,10 +162,21 @@ def _kind(words: list[str], rate: bool, name: str, unit: str) -> str:
     unrelated |= {*outside[-1:]} & _UNRELATED_LAST
     if unrelated or {"harvest", "rate"} <= held or (fished and "value" in held):
         return "other"
+    if (fished and outside[-1:] == ["limit"] and len(outside) == 2) or re.search(r"±|\+/-", name):
+        return "other"
+    if held & DISCARDS and ("%" in name + unit or _units.factor(unit, "share")):
+        return "other"
+    # Catch over an index measures fishing, and not the stock.
+    if fished and re.search(r"(?i)/ ?(index|survey|cpue|biomass)\b", name):
+        return "other"
+    if held == {"effort", "index"}:
+        return "effort"
     if held & INDEX or (fished and rate) or re.match(r"obs i\b", phrase):
         if EFFORT & {*outside} and not rate and not held & {"cpue", "lpue"}:
             return "other"
         return "biomass" if held & _SECOND_BEST else "index"
+    if rate and words[0] in EFFORT:
+        return "other"
     if rate:
         above = _PER.split((unit or name).casefold().replace("_", " "))[0].strip()
         counted = _units.parse(above) or above in ("n", "no", "number", "numbers")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from yearclass.production._reading import companions, evidence, headers
 from yearclass.production._reading.catches import Catch
 from yearclass.production._reading.columns import Column, Reading, is_gap_code, names
 from yearclass.production._series import FEWEST_POINTS
-from yearclass.tables import _doubts
+from yearclass.tables import _cells, _doubts, _units
 from yearclass.tables._table import listed
 
 _MEND = "Set index_columns to those to be fitted."
@@ -36,6 +36,7 @@ def gather(
     """The indices: those that the user named, else those that the evidence gives."""
     if not columns:
         columns = _choose(reading)
+        _refuse_other_stocks(reading, catch, columns)
         if not columns and not efforts:
             efforts = reading.free("effort")
             columns = [] if efforts else [_second_best(reading)]
@@ -52,10 +53,16 @@ def _choose(reading: Reading) -> list[Column]:
     found = [c for c in reading.free("index", "biomass", "", "total") if _is_offered(c)]
     found = _without_limits(reading, found)
     able = [column for column in found if not _cannot_be(column, found)]
+    if found and not able and evidence.is_constant(found[0].values) and reading.free(""):
+        # As in Stock Synthesis, where "index" numbers the fleet.
+        problem = f"{found[0].name!r} never changes, so the index may be among {{}}."
+        raise reading.ask(problem, reading.free(""), _MEND)
     # With nothing else to fit, the checks on the values give the best message.
     found = able or found[:1]
     _refuse_versions(reading, found)
+    _refuse_nominal(reading, found)
     _refuse_totals(reading, found)
+    _doubt_strangers(reading, found)
     return found
 
 
@@ -149,9 +156,23 @@ def _settle_doubtful_qualifiers(reading: Reading) -> None:
             if not owners and header.has({"se", "sd"}) and header.subject - headers.INDEX:
                 raise reading.ask("{} may be an index or an error.", [column], _MEND)
         elif not any(companions.is_limit(column, owner) for owner in owners):
-            raise reading.ask(
-                "{} is headed like a limit, but is none of any index.", [column], _MEND
-            )
+            _settle_false_limit(reading, column, owners)
+
+
+def _settle_false_limit(reading: Reading, column: Column, owners: list[Column]) -> None:
+    """A column headed like a limit that bounds nothing: half an interval, or "High seas CPUE"."""
+    subject = column.header.subject
+    limits = [c for c in reading.columns if c.qualifier in ("low", "high")]
+    alone = sum(c.header.subject == subject for c in limits) == 1
+    if alone and owners and companions.is_half_width(column):
+        column.qualifier = "error"
+    elif alone and not owners and (subject - headers.INDEX or not reading.free("index")):
+        _as_index(column)
+        reading.warnings.append(
+            f"{column.label} is headed like a limit, but bounds nothing and is fitted as an index."
+        )
+    else:
+        raise reading.ask("{} is headed like a limit, but is none of any index.", [column], _MEND)
 
 
 def _as_index(column: Column) -> None:
@@ -175,7 +196,9 @@ def _without_limits(reading: Reading, found: list[Column]) -> list[Column]:
         if middle not in found or any(c.qualifier for c in (low, middle, high)):
             continue
         verdict = evidence.brackets(low.values, middle.values, high.values)
-        if verdict == "yes":
+        # The mean of two indices lies midway between them too.
+        apart = all(c.kind == "index" and not _stem(middle) <= _stem(c) for c in (low, high))
+        if verdict == "yes" and not apart:
             companions.mark_limits(low, middle, high)
             reading.warnings.append(
                 f"{names([low, high])} bracket {middle.name!r}, and are taken as its limits."
@@ -196,33 +219,113 @@ def _refuse_versions(reading: Reading, found: list[Column]) -> None:
         # "Standardised CPUE" and "survey" are two things; "standardised" and "CPUE" may be one.
         alike = bare[0] == bare[1] and (cores[0] == cores[1] or not cores[0] or not cores[1])
         noise = evidence.own_noise(one.values, other.values)
-        if (alike and (words ^ others) & headers.VERSIONS) or noise < 0.1:
+        # As in cpue_2019 and cpue_2020, or a survey in weight and in numbers.
+        dated = words != others and all(map(_cells.is_year, words ^ others)) and noise < 0.6
+        measures_differ = words != others or _is_weighed(one) != _is_weighed(other)
+        remeasured = _stem(one) and _stem(one) == _stem(other) and measures_differ
+        if (
+            (alike and (words ^ others) & headers.VERSIONS)
+            or (remeasured and evidence.same_gaps(one.values, other.values) and noise < np.inf)
+            or dated
+            or noise < 0.1
+            or evidence.is_lagged(one.values, other.values)
+        ):
             raise reading.ask("{} look like two versions of one index.", pair, _MEND)
-        if words < others and _may_describe(one, other, noise):
-            problem = "of {}, the one with the longer name may only describe the other."
+        extends = _stem(one) < _stem(other) and other.header.words[0] in _stem(one)
+        if (words < others or extends) and _may_describe(one, other, noise):
+            problem = "of {}, one may only describe the other."
             raise reading.ask(problem, pair, f"{_MEND} Errors go in error_columns.")
+
+
+def _stem(column: Column) -> frozenset[str]:
+    """The words that name the source, without those that say what it measures."""
+    return column.header.subject - headers.MEASURES
+
+
+def _is_weighed(column: Column) -> bool:
+    return _units.factor(column.unit.split("/")[0], "kg") is not None
 
 
 def _may_describe(index: Column, other: Column, noise: float) -> bool:
     """Whether a column headed as the index and some unknown word fails to be an index too."""
-    extra = other.header.subject - index.header.subject - _COMPASS - headers.FLEETS_AND_SEASONS
+    extra = _stem(other) - index.header.subject - _COMPASS - headers.FLEETS_AND_SEASONS
     if all(word.isdecimal() or len(word) == 1 for word in extra):
         return False
-    if not evidence.same_gaps(index.values, other.values):
+    if evidence.is_smoothed(other.values, index.values):
+        return True
+    # A change from year to year lacks the first.
+    if np.sum(np.isfinite(index.values) != np.isfinite(other.values)) > 1:
         return False
+    # A standard error follows its index as well as a second index does. A word in front, as in
+    # "Japanese CPUE", more often names a source, so there it must share some scatter too.
+    error_sized = 0.02 < np.nanmedian(other.values) / np.nanmedian(index.values) < 0.6
+    if error_sized and (other.header.words[0] in index.header.words or noise < 0.95):
+        return True
     like_a_cv = np.nanmax(other.values) < 1
     together = evidence.correlation(index.values, other.values)
     return bool(noise < 0.6 or together < (0.8 if like_a_cv else 0.4))
+
+
+def _refuse_nominal(reading: Reading, found: list[Column]) -> None:
+    """Refuse an index beside what may be its standardised version under another name."""
+    for index, other in product(found, reading.free("")):
+        if other in found or index.header.has(headers.STANDARDISED):
+            continue
+        follows = evidence.correlation(index.values, other.values) > 0.5
+        if other.header.has(headers.STANDARDISED) or (
+            follows and index.header.has(headers.NOMINAL)
+        ):
+            raise reading.ask("{} look like two versions of one index.", [index, other], _MEND)
+
+
+def _refuse_other_stocks(reading: Reading, catch: Catch, found: list[Column]) -> None:
+    """Refuse cod_cpue with haddock_cpue, where haddock_catch is no part of the catch."""
+
+    def whose(column: Column) -> frozenset[str]:
+        return column.header.subject - headers.INDEX - headers.CATCH - headers.LANDINGS
+
+    own = {whose(column) for column in catch.columns} & {*map(whose, found)} - {frozenset()}
+    rest = {whose(column) for column in reading.free("catch", "landings")} - own - {frozenset()}
+    if own and (foreign := [column for column in found if whose(column) in rest]):
+        problem = f"{{}} may be of another stock than {names(catch.columns)}."
+        raise reading.ask(problem, foreign, _MEND)
+
+
+def _doubt_strangers(reading: Reading, found: list[Column]) -> None:
+    """What is noted with a survey, such as its area, has the survey's years but not its course."""
+    for one, other in combinations(found[:_MOST_COMPARED], 2):
+        if not evidence.same_gaps(one.values, other.values):
+            continue
+        if evidence.correlation(one.values, other.values) > 0.5:
+            continue
+        for flat, moving in ((one, other), (other, one)):
+            known = headers.INDEX | headers.BIOMASS | headers.FLEETS_AND_SEASONS | _COMPASS
+            unknown = any(len(w) > 1 and w.isalpha() for w in flat.header.subject - known)
+            if unknown and evidence.is_flat_beside(flat.values, moving.values):
+                problem = f"{{}} hardly changes beside {moving.name!r}, and may be no index."
+                raise reading.ask(problem, [flat], _MEND)
+    for column in found[1:_MOST_COMPARED]:
+        alike = [
+            c for c in found if c is not column and evidence.same_gaps(c.values, column.values)
+        ]
+        if alike and all(evidence.correlation(c.values, column.values) < 0.25 for c in alike):
+            reading.warnings.append(
+                f"{column.label} is fitted as an index, though it does not rise and fall with "
+                f"{names(alike, 'or')}. If it is something else, set index_columns."
+            )
 
 
 def _refuse_totals(reading: Reading, found: list[Column]) -> None:
     """Refuse a survey beside its own strata, which would count twice."""
     for column in found[:_MOST_COMPARED]:
         others = [other for other in found if other is not column]
-        parts = [others[i] for i in evidence.parts_of(column.values, [c.values for c in others])]
+        values = [c.values for c in others]
+        summed = evidence.parts_of(column.values, values)
+        averaged = evidence.parts_of(len(others) * column.values, values)
+        parts = [others[i] for i in summed or averaged]
         # Smooth, invented series can add up by design.
         if parts and all(evidence.own_noise(part.values, column.values) < np.inf for part in parts):
-            raise reading.ask(f"{column.name!r} is the sum of {{}}.", parts, _MEND)
+            raise reading.ask(f"{column.name!r} is the sum or mean of {{}}.", parts, _MEND)
 
 
 def _second_best(reading: Reading) -> Column:

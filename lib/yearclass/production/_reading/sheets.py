@@ -27,7 +27,8 @@ _SERIES_WORDS = {"fleet", "gear", "metier", "country", "flag", "series", "variab
 _SERIES_WORDS |= {"tsid", "quantity", "source", "category", "sector", *headers.INDEX}
 _VALUE_KEYS = {"value", "values", "tsvalue", "val", "valor", "valeur", "wert", "verdi", "amount"}
 _FRACTION = "date of the row"
-_SHEET_KINDS = {"catch": ("catch", "landings"), "index": ("index",)}
+_SHEET_KINDS = {"catch": "catch", "landings": "catch", "index": "index"}
+_SHEET_KINDS |= {"discards": "discards", "effort": "effort"}
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,23 @@ def read(source: Source, sheet: str | None, options: Options) -> Table:
     )
 
 
-def named_sheets(source: Source) -> dict[str, str]:
-    """The sheets of a workbook whose names say that they hold the catch, indices or errors."""
-    titles = _reader.sheet_names(source)
+def named_sheets(source: Source, year_column: str | None) -> dict[str, list[str]]:
+    """A workbook's tables, by what their sheets' names say they hold: catch, discards, effort,
+    index, error or "". Empty unless it has several sheets."""
+    dated = [*filter(None, [year_column]), *_cells.YEAR_WORDS, *headers.CLOCK, "season", "timec"]
+    tables = _reader.sheet_tables(source, [*dated, *headers.CATCH, *headers.LANDINGS])
     found: dict[str, list[str]] = {}
-    for title in titles if len(titles) > 1 else []:
+    for title, yearly in tables.items():
         header = headers.parse(title)
-        kinds = [holds for holds, kinds in _SHEET_KINDS.items() if header.kind in kinds]
-        for holds in ["error"] if header.qualifier == "error" else kinds:
-            if not header.has({"notes", "note", "about", "info", "readme"}):
-                found.setdefault(holds, []).append(title)
-    return {holds: titles[0] for holds, titles in found.items() if len(titles) == 1}
+        holds = "error" if header.qualifier == "error" else _SHEET_KINDS.get(header.kind, "")
+        remarks = header.has({"notes", "note", "about", "info", "readme"})
+        found.setdefault(holds if yearly and not remarks else "", []).append(title)
+    return found
+
+
+def only(titles: dict[str, list[str]], holds: str) -> str | None:
+    """The sheet of this kind, unless there is none or several."""
+    return titles[holds][0] if len(titles.get(holds, [])) == 1 else None
 
 
 def stocks(table: Table, options: Options) -> list[str]:
