@@ -165,6 +165,11 @@ def test_each_index_gets_its_own_timing_and_errors(header):
     assert_allclose([sd[0] for sd in series.errors.values()], [LOG_SD[0], 0.2936], rtol=1e-3)
 
 
+def test_errors_may_stand_before_their_indices():
+    series = read(table("year,catch,cv,cpue,cv,survey", CATCH, CV, CPUE, 0.3 * ONES, SURVEY))
+    assert_allclose([sd[0] for sd in series.errors.values()], [LOG_SD[0], 0.2936], rtol=1e-3)
+
+
 def test_vectors_side_by_side_are_placed_by_their_own_dates():
     header = "timeC,obsC,timeI1,obsI1,stdevfacI1"
     late = read(table(header, YEARS, CATCH, YEARS[7:] + 0.5, SURVEY[7:], noise(5)[7:]))

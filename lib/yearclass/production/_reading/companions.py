@@ -230,6 +230,9 @@ def _by_place(reading: Reading, column: Column, indices: list[Column]) -> Column
             return indices[0]
         dates_lead = order.index(peers[0]) < order.index(indices[0])
         return (right if dates_lead else left) if len(peers) > 1 or right in indices[1:] else None
+    # Errors lead only where one stands before each index, and none after the last.
+    if len(peers) > 1 and [order.index(c) + 1 for c in peers] == list(map(order.index, indices)):
+        return right
     if left in indices:
         # One CV after the last of several indices may be meant for them all.
         return left if len(indices) == 1 or len(peers) > 1 or left is not indices[-1] else None
