@@ -93,7 +93,7 @@ def status_scores(ours: pd.DataFrame, peers: pd.DataFrame) -> pd.DataFrame:
             "within_factor_2": (np.log(given / truth).abs() < np.log(2)).sum(),
             "typical_factor": round(float(np.exp(np.log(given / truth).abs().median())), 2),
             "same_side": ((given > 1) == (truth > 1)).sum(),
-            "overfished": (truth > 1).sum(),
+            "overfishing": (truth > 1).sum(),
             "missed": ((truth > 1) & (given <= 1)).sum(),
         }
     rows["This model"]["inside"] = assessed.between(ours["low"], ours["high"]).sum()

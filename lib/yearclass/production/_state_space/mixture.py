@@ -9,7 +9,7 @@ import numpy as np
 from yearclass.biology import Array
 
 _FREEDOM = 14
-_EM_STEPS = 5
+_EM_STEPS = 8
 # One wide component keeps the weights bounded where the others are too thin.
 _WIDE_SHARE, _WIDE_VARIANCE = 0.1, 2.5
 
@@ -50,7 +50,7 @@ def single(centre: Array, covariance: Array) -> Mixture:
 
 def fitted(points: Array, weights: Array, components: int) -> Mixture:
     """A few steps of EM, from equal slices along the first coordinate. The weights sum to 1."""
-    kept = weights > 0.1 / len(weights)
+    kept = weights > 0.02 / len(weights)
     points, weights = points[:, kept], weights[kept] / weights[kept].sum()
     whole = _matched(points, weights, np.ones((1, len(weights))))
     order = np.argsort(points[0])

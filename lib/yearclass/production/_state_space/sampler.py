@@ -22,7 +22,7 @@ _MOST_COMPONENTS = 6
 # Weights are tempered until this share of a round is effective.
 _TEMPERED_SHARE = 0.15
 # A proposal is given up after this many tries for each effective draw that was asked for.
-_PATIENCE = 6
+_PATIENCE = 8
 _ATTEMPTS = 3
 _MOST_CUT = 0.02
 _FEWEST_POSSIBLE = 20

@@ -1,0 +1,41 @@
+"""How `production.posterior` did on assessed ICES stocks, beside naive rules and other programs.
+
+`benchmarks/production_record.py` writes these scores. Each stock was left out of the priors that it
+was scored with, but the form of the model was chosen with all of them in view.
+"""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from yearclass._locations import ROOT
+
+__all__ = ["forecasts", "status"]
+
+_FOLDER = ROOT / "data" / "records"
+
+
+def status() -> pd.DataFrame:
+    """Each method's F/F_MSY of the last three years, against the official assessment's.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method, with this model first: the `stocks` for which it gave an answer, how
+        many were `within_factor_2` and on the `same_side` of 1, the `typical_factor` by which it
+        was out (the median), how many had `overfishing` and how many of those it `missed`, and how
+        many lay `inside` its 90% interval.
+    """
+    return pd.read_csv(_FOLDER / "production_status.csv", index_col=0, dtype={"inside": "Int64"})
+
+
+def forecasts() -> pd.DataFrame:
+    """Blind forecasts of next year's indices, in each stock's last five years.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method, with this model first: the `median_mase` of the `stocks`, on how many
+        it was `better` than no change, and how many `forecasts` fell `inside` their 90% band.
+    """
+    return pd.read_csv(_FOLDER / "production_forecasts.csv", index_col=0, dtype={"inside": "Int64"})
