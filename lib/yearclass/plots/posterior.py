@@ -101,7 +101,9 @@ def kobe(result: Posterior) -> Figure:
     }
     for name, (*area, colour, words) in corners.items():
         label = f"{words}: {result.kobe[name]:.0%}"
-        axes.fill_between(*area, color=colour, alpha=0.3, lw=0, label=label)
+        axes.fill_between(
+            *area, color=colour, alpha=0.45 if name == "red" else 0.25, lw=0, label=label
+        )
     axes.plot(*cloud.to_numpy().T, ".", color=style.BLUE, ms=2, alpha=0.4, label="draws")
     axes.plot(x, y, color=style.BLACK, lw=0.9)
     for marker, year in (("s", years[0]), ("o", years[-1])):
@@ -155,18 +157,20 @@ def deviations(result: Posterior) -> Figure:
     """
     figure, (left, right) = charts.grid(2, sharex=True)
     noise, names = result.process_deviations, list(result.series.indices)
-    figure.set_figheight(max(3.4, 1 + 0.25 * len(names)))
+    figure.set_figheight(max(3.4, 1 + 0.35 * len(names)))
     style.fan(left, noise.columns, charts.bands(noise))
     left.axhline(0, color=style.GREY, lw=0.8)
     left.set(title="Process deviations", ylabel="ln(biomass / expected)")
-    misses = result.index_fit["residual"]
+    misses, labels = result.index_fit["residual"], []
     for row, name in enumerate(names):
         miss = misses[name]
         colours = np.where(miss > 0, style.BLUE, style.VERMILION)
-        areas = 90 * miss.abs() / (miss.abs().max() or 1)
-        right.scatter(miss.index, [row] * len(miss), areas, colours, alpha=0.7, lw=0)
-    right.set_yticks(range(len(names)), [plot_text(name[:24]) for name in names])
-    right.set(title="Residuals: blue above the fit, red below", ylim=(len(names) - 0.5, -0.5))
+        heights = -0.45 * miss / (miss.abs().max() or 1)  # the rows run downwards
+        right.bar(miss.index, heights, bottom=row, color=colours)
+        right.axhline(row, color=style.GREY, lw=0.5)
+        labels.append(f"{plot_text(name[:20])} (±{miss.abs().max():.2f})")
+    right.set_yticks(range(len(names)), labels)
+    right.set(title="Residuals, ln(observed / fitted)", ylim=(len(names) - 0.5, -0.5))
     style.whole_years(left)
     style.whole_years(right)
     _legend(figure, left)
@@ -229,7 +233,8 @@ def retrospective(result: Posterior, hindcast: Hindcast) -> Figure:
     years = result.series.years[-25:]
     for axes, (name, label) in zip(panels, labels.items(), strict=True):
         _fan(axes, getattr(result, name)[years], label)
-        for end, path in hindcast.paths[name].unstack("end").loc[years[0] :].iloc[:, :-1].items():
+        refits = hindcast.paths[name].unstack("end").sort_index().drop(columns=years[-1])
+        for end, path in refits.loc[years[0] :].items():
             last = path.index == end
             axes.plot(
                 path, color=style.VERMILION, lw=0.9, marker="o", markevery=last, label="refit"
