@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from yearclass import _files, _locations
+from yearclass import _locations
 
 FOLDER = ".yearclass"
 # The owner of a sweep's summary.csv.
@@ -28,15 +28,17 @@ class Ledger:
     """Digests, by place in the folder, of one notebook's files.
 
     `written` holds what a run is known to have written. `inherited` holds what seems to come from
-    release ad7f4bf, which kept no digests, so that an edit made before then cannot be ruled out.
+    a run that left no digests, as in release ad7f4bf, so that an edit cannot be ruled out. `loose`
+    names the written files that are no part of a whole run, and so are outdated by none.
     """
 
     written: dict[str, str] = field(default_factory=dict)
     inherited: dict[str, str] = field(default_factory=dict)
+    loose: set[str] = field(default_factory=set)
 
     def as_bytes(self) -> bytes:
-        parts = {part: dict(sorted(digests.items())) for part, digests in vars(self).items()}
-        return _files.as_json({"format_version": 1, **parts}).encode("utf-8")
+        kept = {"format_version": 1, **vars(self), "loose": sorted(self.loose)}
+        return f"{json.dumps(kept, indent=1, sort_keys=True)}\n".encode()
 
 
 def path(folder: Path, owner: str) -> Path:
@@ -45,10 +47,17 @@ def path(folder: Path, owner: str) -> Path:
 
 def read(folder: Path, owner: str) -> Ledger:
     """The owner's ledger, or what can be made out where there is none."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    try:
         kept = json.loads(path(folder, owner).read_text("utf-8"))
-        return Ledger(dict(kept["written"]), dict(kept["inherited"]))
-    return Ledger(inherited=_inherited(folder, owner))
+        ledger = Ledger(dict(kept["written"]), dict(kept["inherited"]), set(kept.get("loose", ())))
+    except (OSError, ValueError, KeyError, TypeError):
+        ledger = Ledger(inherited=_inherited(folder, owner))
+    # papermill may have put the notebook where the command does, or the digests were left behind.
+    file = _locations.notebook_files(folder / "notebooks").get(owner)
+    place = file.relative_to(folder).as_posix() if file else ""
+    if file and place not in ledger.written and _is_shipped(file, owner):
+        ledger.inherited[place] = digest(place, file.read_bytes())
+    return ledger
 
 
 def digest(place: str, content: bytes) -> str:
@@ -75,7 +84,7 @@ def released_run(folder: Path, owner: str) -> list[str]:
 def _inherited(folder: Path, owner: str) -> dict[str, str]:
     listed = released_run(folder, owner)
     files = [folder / place for place in listed]
-    # Under papermill or JupyterLab the release left no list, so its files are known by their form.
+    # Where no released notebook lists them, a run's files are known by their form.
     if not listed and _opens_with(folder / "results" / f"{owner}.json", b'{\n "format_version"'):
         files += [*folder.glob(f"results/{owner}[._]*")]
     files += [file for file in folder.glob(f"figures/{owner}_*.png") if _is_our_picture(file)]
@@ -103,12 +112,24 @@ def _saved_later(folder: Path, listed: list[str]) -> list[str]:
 
 
 def _is_released(cells: list[dict[str, Any]]) -> bool:
-    own = [cell for cell in cells if "injected-parameters" not in cell["metadata"].get("tags", [])]
-    return _cells_digest(own)[:12] in _RELEASED_NOTEBOOKS.split()
+    return _cells_digest(cells, "injected-parameters")[:12] in _RELEASED_NOTEBOOKS.split()
 
 
-def _cells_digest(cells: list[dict[str, Any]]) -> str:
-    sources = [[cell["cell_type"], "".join(cell["source"])] for cell in cells]
+def _is_shipped(file: Path, owner: str) -> bool:
+    """Whether a file has the cells of the library's notebook, as a run leaves them."""
+    shipped = _locations.notebook_files(_locations.ROOT / "notebooks").get(owner)
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        if shipped:
+            ours, found = (json.loads(each.read_bytes())["cells"] for each in (shipped, file))
+            as_run = (_cells_digest(ours), _cells_digest(ours, "solution"))
+            return _cells_digest(found, "injected-parameters") in as_run
+    return False
+
+
+def _cells_digest(cells: list[dict[str, Any]], without_tag: str = "") -> str:
+    kept = [cell for cell in cells if without_tag not in cell.get("metadata", {}).get("tags", [])]
+    # JupyterLab adds an empty cell when the last one is run.
+    sources = [[c["cell_type"], text] for c in kept if (text := "".join(c["source"])).strip()]
     return hashlib.sha256(json.dumps(sources).encode()).hexdigest()
 
 

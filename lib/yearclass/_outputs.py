@@ -50,10 +50,12 @@ def publish(
     inputs: Collection[Path] = (),
     *,
     outdates: tuple[str, ...] = (),
+    loose: bool = False,
 ) -> list[str]:
     """Write a notebook's files, all or none, and return what the user should be told.
 
     Its earlier files whose place begins with one of `outdates` are removed, unless edited.
+    New files that are `loose` are the user's own additions, which no later run removes.
     """
     _refuse_the_repository(folder)
     ledger, notes = _ledger.read(folder, owner), []
@@ -65,7 +67,7 @@ def publish(
             notes.append(f"{folder / place} is an input, so this run's is {Path(target).name}.")
     _refuse_the_users(folder, ledger, [p for p, c in changes.items() if not _holds(folder / p, c)])
     for place in [*ledger.written, *_ledger.released_run(folder, owner)]:
-        outdated = place.startswith(outdates) and place not in changes
+        outdated = place.startswith(outdates) and place not in {*changes, *ledger.loose}
         if outdated and _may_be_removed(folder, ledger, place, inputs):
             changes[place] = None
 
@@ -75,7 +77,7 @@ def publish(
         _unused(folder / _REPLACED / place): (folder / place).read_bytes() for place in unsure
     }
     if unsure:
-        notes.append(f"The files of an older version's run are kept in {folder / _REPLACED}.")
+        notes.append(f"The earlier run left no digests, so its files are in {folder / _REPLACED}.")
     if _outdates_scoreboard(folder, owner, changes, differing):
         contents[folder / STALE_MARK] = _STALE_TEXT
     elif "results/scoreboard.json" in files and _holds(folder / STALE_MARK, _STALE_TEXT):
@@ -83,6 +85,10 @@ def publish(
 
     for place, new in changes.items():
         contents[folder / place] = new
+        if not loose:
+            ledger.loose.discard(place)
+        elif place not in ledger.written:
+            ledger.loose.add(place)
         ledger.inherited.pop(place, None)
         ledger.written.pop(place, None)
         if new is not None:

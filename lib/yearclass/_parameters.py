@@ -44,7 +44,11 @@ class Parameter:
 
     @property
     def is_path(self) -> bool:
-        return self.name.endswith(("_file", "_files", "_folder", "_folders"))
+        return self.is_folder or self.name.endswith(("_file", "_files"))
+
+    @property
+    def is_folder(self) -> bool:
+        return self.name.endswith(("_folder", "_folders"))
 
     @property
     def accepts(self) -> str:
@@ -87,7 +91,7 @@ class Parameter:
 
     def require_paths(self, value: Any) -> None:
         for path in self.paths(value):
-            if not self.name.endswith(("_folder", "_folders")):
+            if not self.is_folder:
                 require_file(path)
             elif not Path(path).is_dir():
                 raise InputError(f"{self.name}: there is no folder {path}.")
@@ -98,8 +102,10 @@ class Parameter:
         inner = re.sub(r"^\[(.*)\]$", r"\1", text.strip())
         if self.kind == "str":
             return _texts(inner, exists if self.is_path else lambda _: False)
-        if re.search(r"\d,\d", inner) and re.search(r";|\d\s+\d", inner):
-            raise InputError(f"{self.name}: write the list like [0.5, 1.5], not {text!r}.")
+        mixed = re.search(r"\d,\d", inner) and re.search(r";|\d\s+\d", inner)
+        # 100,000 and 0,05 are each one number, and not a list of two.
+        if mixed or re.search(r"\d[,\s]0\d", inner):
+            raise InputError(f"{self.name}: write the list like [0.5, 100000], not {text!r}.")
         return re.findall(r"[^,;\s]+", inner)
 
     def _one(self, text: str) -> Any:
@@ -109,6 +115,8 @@ class Parameter:
         if self.kind == "str":
             if len(text) > _LONGEST_TEXT:
                 raise InputError(f"{self.name} is longer than {_LONGEST_TEXT} characters.")
+            if self.is_path and not text.strip():
+                raise InputError(f"{self.name} must be {self.accepts}, but is empty.")
             return str(Path(text).expanduser()) if self.is_path and text[:2] == "~/" else text
         wrong = InputError(
             f"{self.name} must be {self.accepts}, not {text!r}."

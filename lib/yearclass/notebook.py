@@ -33,7 +33,10 @@ class _Progress:
     binding: Binding | None = None
     files: dict[str, bytes] = field(default_factory=dict)
     whole: bool = False
-    saved: bool = False
+    saved_with: dict[str, Any] | None = None
+
+    def changed(self) -> dict[str, Any]:
+        return self.binding.changed() if self.binding else {}
 
 
 @dataclass(frozen=True)
@@ -112,13 +115,13 @@ class Run:
             Numbers, text, arrays and further mappings, by name. The file also records the data
             route, and the parameters that differ from their defaults.
         """
-        binding, rows = self._progress.binding, self.scoreboard.table()
+        rows = self.scoreboard.table()
         # A sweep runs on copies of the user's files, and says here what the user called them.
         as_typed = json.loads(os.environ.get(_locations.CHANGED_VARIABLE) or "{}")
         about = {
             "format_version": FORMAT_VERSION,
             "data_route": "originals" if originals.in_use() else "derived",
-            "changed_parameters": {**(binding.changed() if binding else {}), **as_typed},
+            "changed_parameters": {**self._progress.changed(), **as_typed},
         }
         texts = {f"results/{self.name}.json": _files.as_json({**about, **results})}
         if len(rows):
@@ -142,9 +145,10 @@ class Run:
             notes = _outputs.publish(
                 self.folder, self.name, progress.files, inputs, outdates=outdates
             )
-            progress.saved = True
-        elif progress.saved or not progress.whole:
-            notes = _outputs.publish(self.folder, self.name, files, inputs)
+            progress.saved_with = progress.changed()
+        # A cell run again under other parameters waits for `save`, or two runs would be mixed.
+        elif not progress.whole or progress.saved_with == progress.changed():
+            notes = _outputs.publish(self.folder, self.name, files, inputs, loose=True)
         for note in notes:
             print(note)
 

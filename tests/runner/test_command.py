@@ -21,6 +21,9 @@ from yearclass.runner import catalogue, kernels
         ("-p shape step", "Did you mean 'steep'?"),
         ("-p quotas [1,-2]", "quotas must be at least 0"),
         ("-p quotas 0,5;1,5", "write the list like"),
+        ("-p quotas 10,000", "write the list like"),
+        ("-p quotas 0,05", "write the list like"),
+        ("-f absent.yaml", "There is no file absent.yaml"),
         ("-p data_file absent.csv", "There is no file absent.csv"),
         ("-p draws=2", "a name and a value"),
         ("-p draws 1 -p draws 2", "given twice"),
@@ -42,6 +45,22 @@ def test_a_mistake_stops_the_run_before_it_starts(command, arguments, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("facter: 1", "Did you mean 'factor'?"),
+        ("quotas: [1, -2]", "quotas must be at least 0"),
+        ("data_file: ''", "data_file must be a path, but is empty"),
+        ("quotas: [1", "is not YAML"),
+        ("draws=2", "a line like 'seed: 2'"),
+    ],
+)
+def test_a_mistake_in_a_file_of_parameters_is_one_line(command, text, message):
+    Path("params.yaml").write_text(text)
+    (line,) = command("-f", "params.yaml")[1].splitlines()
+    assert message in line
+
+
 def test_the_repository_is_no_output_folder(command):
     assert "would overwrite the stored results" in command("--out", str(ROOT))[1]
 
@@ -53,6 +72,8 @@ def test_the_repository_is_no_output_folder(command):
         ("quotas", "[1,2]", [1.0, 2.0]),
         ("quotas", "1 2.5", [1.0, 2.5]),
         ("quotas", "None", None),
+        ("quotas", "10,0,0.05", [10.0, 0.0, 0.05]),
+        ("quotas", "[]", []),
         ("draws", "1e1", 10),
         ("shape", "Steep", "steep"),
         ("gate", "007", "007"),
@@ -70,7 +91,8 @@ def test_list_shows_defaults_and_units(command):
 def test_a_run_repeats_exactly_and_a_failure_leaves_it_whole(command):
     Path("n é.txt").write_text("4")
     Path("json.py").write_text("raise SystemExit")
-    arguments = ["toy", "-p", "data_file", "n é.txt", "-p", "factor", "-1e-1", "--out", "my run"]
+    Path("params.yaml").write_text("data_file: n é.txt\nfactor: 3", "utf-8")
+    arguments = ["toy", "-p", "factor", "-1e-1", "-f", "params.yaml", "--out", "my run"]
     assert command(*arguments)[0] == 0
     first = snapshot(Path("my run"))
     assert json.loads(first["results/toy.json"])["fit"]["value"] == -0.4

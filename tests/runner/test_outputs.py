@@ -12,7 +12,7 @@ import pytest
 from runner_support import snapshot
 from yearclass import InputError, _outputs
 from yearclass._locations import ROOT
-from yearclass.runner import batch, cli
+from yearclass.runner import batch, catalogue, cli
 from yearclass.runner.execute import Outcome
 
 FIRST = {"figures/cod_a.png": b"1", "results/cod.json": b"1", "results/cod_old.csv": b"1"}
@@ -92,12 +92,12 @@ def test_an_input_stays_and_the_new_file_goes_beside_it(out):
 
 
 def test_opening_a_notebook_is_no_edit_but_typing_in_it_is(tmp_path):
-    def notebook(source, version):
-        cells = [{"cell_type": "code", "source": source}]
+    def notebook(source, version, *more):
+        cells = [{"cell_type": "code", "source": text} for text in (source, *more)]
         return json.dumps({"cells": cells, "metadata": {"python": version}}).encode()
 
     publish(tmp_path, {"a.ipynb": notebook("x = 1", 1)})
-    (tmp_path / "a.ipynb").write_bytes(notebook("x = 1", 2))
+    (tmp_path / "a.ipynb").write_bytes(notebook("x = 1", 2, ""))
     publish(tmp_path, {"a.ipynb": notebook("x = 2", 1)})
     (tmp_path / "a.ipynb").write_bytes(notebook("x = 3", 1))
     with pytest.raises(InputError, match="has been edited"):
@@ -145,6 +145,21 @@ def test_a_copied_folder_is_not_taken_for_an_edited_one(released):
         path.touch()
     publish(released, RERUN, owner="quota_plan")
     assert (released / "replaced" / TOML).read_text() == "mine"
+
+
+@pytest.mark.parametrize("has_digests", [False, True])
+def test_an_unedited_notebook_needs_no_digest(tmp_path, has_digests):
+    """As after `cp -r out/* copy`, or where papermill has written into `notebooks/`."""
+    text = catalogue.notebooks()["quota_plan"].text
+    if has_digests:
+        publish(tmp_path, RERUN, owner="quota_plan")
+    (tmp_path / NOTEBOOK).parent.mkdir(parents=True)
+    (tmp_path / NOTEBOOK).write_text(text.replace("seed: int = 1", "seed: int = 2"), "utf-8")
+    with pytest.raises(InputError, match="is not known as"):
+        publish(tmp_path, {NOTEBOOK: b"new"}, owner="quota_plan")
+    (tmp_path / NOTEBOOK).write_text(text, "utf-8")
+    publish(tmp_path, {NOTEBOOK: b"new"}, owner="quota_plan")
+    assert (tmp_path / "replaced" / NOTEBOOK).read_text("utf-8") == text
 
 
 @pytest.fixture

@@ -61,7 +61,9 @@ run.save({"held": not run.folder.exists(), "widgets": "ipywidgets" in sys.module
     cells += [new_code_cell(start), new_code_cell(work)]
     nbformat.write(new_notebook(cells=cells), tmp_path / "copy.ipynb")
     (tmp_path / "params.yaml").write_text("r_prior: [0.3, 5e-1]\nsheet: 2020\n")
-    command = [sys.executable, "-m", "papermill", "copy.ipynb", "done.ipynb", "-f", "params.yaml"]
+    # Importing the runner first spares papermill two seconds of start-up.
+    script = "import yearclass.runner, papermill.cli; papermill.cli.papermill()"
+    command = [sys.executable, "-c", script, "copy.ipynb", "done.ipynb", "-f", "params.yaml"]
     command += ["-k", "python3", "-l", "python", "--inject-paths"]
     command += ["-p", "models", "fox", "-p", "free_depletion", "false"]
     # As in a terminal of `--lab`, which asks for live sliders.
@@ -180,6 +182,23 @@ def test_a_student_may_edit_add_and_run_again(kernel):
     assert changed(kernel, "halibut") == {"scale": 3}
     with pytest.raises(InputError, match="scale must be at least 0 and at most 5"):
         kernel(parameters + own, injected(scale=6), start)
+
+
+def test_a_cell_run_again_under_other_parameters_waits_for_save(kernel):
+    parameters, start = first_cells("halibut")
+    note, file = "run.save_text(str(seed), 'note', 'txt')", Path("out/results/halibut_note.txt")
+    kernel(parameters, start, note, "run.save({})")
+    kernel(parameters.replace("seed: int = 1 ", "seed: int = 7 "), note)
+    assert file.read_text() == "1"
+    kernel("run.save({})")
+    assert file.read_text() == "7"
+
+
+def test_what_a_user_saves_besides_outlasts_the_next_run(kernel):
+    kernel(*first_cells("halibut"), "run.save_text('a', 'usual', 'txt')", "run.save({})")
+    kernel("run.save_text('b', 'usual', 'txt'); run.save_text('c', 'mine', 'txt')")
+    kernel(*first_cells("halibut"), "run.save({})")
+    assert [file.read_text() for file in Path("out/results").glob("*.txt")] == ["c"]
 
 
 def test_an_older_copy_is_checked_by_its_own_lines(kernel):

@@ -86,7 +86,7 @@ def require_parameter(name: str, chosen: list[Notebook]) -> None:
     _parameters.require_known(name, known, ", ".join(n.name for n in chosen), "--list")
 
 
-def checked_values(notebook: Notebook, texts: dict[str, str]) -> dict[str, Any]:
+def checked_values(notebook: Notebook, texts: dict[str, Any]) -> dict[str, Any]:
     """Those of the user's parameters that this notebook has, as checked values."""
     values = {}
     for name, parameter in notebook.parameters.items():

@@ -9,12 +9,15 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
+
+import yaml
 
 from yearclass._locations import INSTALLED, ROOT
 from yearclass.data import originals
 from yearclass.errors import CELL_SECONDS, InputError, nearest, require_range
 from yearclass.runner import catalogue
+from yearclass.tables.decoding import read_bytes
 
 _MAX_JOBS = 256
 _DOWNLOAD = "\0download"
@@ -37,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("names", nargs="*", metavar="NOTEBOOK", help="as --list shows them")
     add("-p", nargs=2, metavar=("NAME", "VALUE"), help="set a parameter; may be repeated")
+    add("-f", type=Path, metavar="FILE", help="take parameters from a YAML file; -p wins over it")
     add("--out", type=Path, metavar="DIR", help="the output folder (default: out)")
     add(
         "--originals",
@@ -79,7 +83,7 @@ def main(arguments: list[str] | None = None) -> int:
         rest, texts = _take_parameters(sys.argv[1:] if arguments is None else arguments)
         options = _parser().parse_intermixed_args(rest)
         _refuse_idle_options(options, texts)
-        return _dispatch(options, texts)
+        return _dispatch(options, {**_parameters_in(options.f), **texts} if options.f else texts)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
     except BrokenPipeError:
@@ -109,9 +113,22 @@ def _take_parameters(arguments: list[str]) -> tuple[list[str], dict[str, str]]:
     return rest, texts
 
 
+def _parameters_in(file: Path) -> dict[str, Any]:
+    """The values in a YAML file, read as papermill's -f reads them."""
+    from papermill.iorw import NoDatesSafeLoader
+
+    try:
+        values = yaml.load(read_bytes(file), NoDatesSafeLoader) or {}
+    except yaml.YAMLError as error:
+        raise InputError(f"{file} is not YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(values, dict):
+        raise InputError(f"{file} must have a line like 'seed: 2' for each parameter.")
+    return {str(name): value for name, value in values.items()}
+
+
 def _refuse_idle_options(options: argparse.Namespace, texts: dict[str, str]) -> None:
     """An option that would be ignored is an error."""
-    given = {"-p": texts, "--out": options.out, "--originals": options.originals}
+    given = {"-p": texts, "-f": options.f, "--out": options.out, "--originals": options.originals}
     given |= {"a notebook's name": options.names, "--cell-seconds": options.cell_seconds}
     allowed = {
         "list": ["a notebook's name"],
@@ -138,7 +155,7 @@ def _refuse_idle_options(options: argparse.Namespace, texts: dict[str, str]) -> 
         raise InputError("--update and --test need a clone of the repository: use its run_all.py.")
 
 
-def _dispatch(options: argparse.Namespace, texts: dict[str, str]) -> int:
+def _dispatch(options: argparse.Namespace, texts: dict[str, Any]) -> int:
     # Each command imports what it needs, so that a mistake is answered at once.
     chosen = catalogue.select(options.names)
     for name in texts:

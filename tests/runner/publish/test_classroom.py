@@ -46,7 +46,10 @@ def test_every_link_leads_to_a_file_of_the_copy(course):
 
 def test_a_copy_passes_nbval_where_it_lies(course):
     variables = {k: v for k, v in os.environ.items() if not k.startswith("YEARCLASS")}
-    command = [sys.executable, "-m", "pytest", "--nbval", NOTEBOOKS["scoreboard"].place]
+    # The other plugins, and a parser that the runner turns off, would take seconds to load.
+    variables |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    command = [sys.executable, "-m", "pytest", "-p", "yearclass.runner", "-p", "nbval.plugin"]
+    command += ["--nbval", NOTEBOOKS["scoreboard"].place]
     result = subprocess.run(command, cwd=course, env=variables, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
     assert not (course / "out").exists()

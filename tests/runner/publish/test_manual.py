@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from yearclass._locations import ROOT
-from yearclass.runner import cli
+from yearclass.runner import catalogue, cli
 from yearclass.runner.publish import manual
 
 README = (ROOT / "README.md").read_text("utf-8")
@@ -18,6 +18,15 @@ COMMANDS = [
 ]
 # These start the tests themselves, a server, or the run that nbval and CI's installation repeat.
 RUN_ELSEWHERE = [[], ["--test"], ["--lab"]]
+# The commands must work, and need not be precise, so these take their lowest allowed value.
+EFFORT = ("n_bootstrap", "n_draws", "n_peels", "n_trials")
+
+
+def with_least_effort(arguments):
+    notebook = catalogue.notebooks().get(arguments[0])
+    counts = [p for p in notebook.parameters.values() if p.name in EFFORT] if notebook else []
+    least = [("-p", p.name, f"{p.limits[0]:.0f}") for p in counts if p.name not in arguments]
+    return [*arguments, *(word for option in least for word in option)]
 
 
 def test_generated_tables_are_current():
@@ -39,7 +48,7 @@ def test_a_readme_command_works(arguments, tmp_path, monkeypatch):
     if arguments == ["--list"]:
         subprocess.run([sys.executable, ROOT / "run_all.py", *arguments], check=True)
     else:
-        assert cli.main(arguments) == 0
+        assert cli.main(with_least_effort(arguments)) == 0
     if "--out" in arguments:
         assert list((tmp_path / arguments[arguments.index("--out") + 1]).rglob("results/*.json"))
 

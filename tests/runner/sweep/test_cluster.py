@@ -2,20 +2,20 @@ import os
 import signal
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
 
-from runner_support import snapshot, start_command, wait_for
-from yearclass.runner import catalogue
+from runner_support import snapshot, wait_for
 from yearclass.runner.sweep import workers
 
 
 @pytest.fixture
 def cluster(tmp_path):
     with LocalCluster(
-        n_workers=2,
+        n_workers=1,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -29,14 +29,21 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, command,
     Path("a.txt").write_text("3")
     Path("rows.csv").write_text(f"name,data_file,gate\nslow,a.txt,{gate}\nquick,a.txt,\n")
     arguments = ["toy", "--sweep", "rows.csv"]
-    sweep = start_command(catalogue.FOLDER, *arguments, "--scheduler", cluster.scheduler_address)
-    wait_for(tmp_path / "gate.waiting")
-    worker = int((tmp_path / "gate.waiting").read_text())
-    assert worker in [nanny.pid for nanny in cluster.workers.values()]
-    os.kill(worker, getattr(signal, "SIGKILL", signal.SIGTERM))
-    gate.touch()
-    output = sweep.communicate(timeout=120)[0]
-    assert sweep.returncode == 0, output
+
+    def lose_the_worker():
+        try:
+            wait_for(tmp_path / "gate.waiting")
+            worker = int((tmp_path / "gate.waiting").read_text())
+            assert worker in [nanny.pid for nanny in cluster.workers.values()]
+            os.kill(worker, getattr(signal, "SIGKILL", signal.SIGTERM))
+        finally:
+            gate.touch()
+
+    with ThreadPoolExecutor(1) as aside:
+        lost = aside.submit(lose_the_worker)
+        status, output = command(*arguments, "--scheduler", cluster.scheduler_address)
+    lost.result()
+    assert status == 0, output
     assert len(set((tmp_path / "gate.waiting").read_text().split())) == 2
 
     assert command(*arguments, "--jobs", "2", "--out", "local")[0] == 0

@@ -110,16 +110,22 @@ def notebook_with(parameters):
 
 
 def test_a_parcel_carries_folders_with_their_results(command):
-    for place in ("cod, 5b/cn.dat", "fit/results/ages.csv", "fit/figures/a.png", "fit 2/results/b"):
+    for place in (
+        "cod,5.b/cn.dat",
+        "fit/results/ages.csv",
+        "fit/figures/a.png",
+        "fit 2/results/b",
+    ):
         Path("tables", place).parent.mkdir(parents=True, exist_ok=True)
         Path("tables", place).write_text(place)
-    Path("tables/rows.csv").write_text('data_folder,fit_folders\n"cod, 5b","fit,fit 2"\nno,fit\n')
+    Path("tables/rows.csv").write_text('data_folder,fit_folders\n"cod,5.b","fit,fit 2"\nno,fit\n')
     notebook = notebook_with("data_folder: str = ''\nfit_folders: list[str] = []")
     present, absent = sweep_rows.read(Path("tables/rows.csv"), notebook, {})
+    assert present.label == "cod,5.b"
     parcel = parcels.pack(notebook, present, None)
     first, second = parcel.values["fit_folders"]
     assert parcel.files == {
-        f"{parcel.values['data_folder']}/cn.dat": b"cod, 5b/cn.dat",
+        f"{parcel.values['data_folder']}/cn.dat": b"cod,5.b/cn.dat",
         f"{first}/results/ages.csv": b"fit/results/ages.csv",
         f"{second}/results/b": b"fit 2/results/b",
     }

@@ -32,7 +32,8 @@ collect_ignore_glob = ["out", "*/out"]
 def pytest_configure(config):
     scratch = tempfile.TemporaryDirectory(prefix="yearclass-")
     config.add_cleanup(scratch.cleanup)
-    os.environ.update(YEARCLASS_OUT=scratch.name, YEARCLASS_EARLIER=str(ROOT))
+    os.environ.update(YEARCLASS_OUT=scratch.name, YEARCLASS_SCRATCH=scratch.name)
+    os.environ.update(YEARCLASS_EARLIER=str(ROOT))
     os.environ.update(YEARCLASS_ORIGINALS="", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 '''
 

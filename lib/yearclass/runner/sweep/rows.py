@@ -160,10 +160,11 @@ def _columns(table: Table, notebook: Notebook) -> dict[str, str]:
 def _labels(table: Table, columns: dict[str, str], notebook: Notebook) -> list[str]:
     """A row is known by its name, else by its first file, else by its number."""
     labels = table.texts(columns[_LABEL]) if _LABEL in columns else [""] * len(table)
-    files = [
-        c for name, c in columns.items() if name != _LABEL and notebook.parameters[name].is_path
-    ]
-    stems = [Path(_portable(text)).stem for text in table.texts(files[0])] if files else labels
+    files = [name for name in columns if name != _LABEL and notebook.parameters[name].is_path]
+    stems = labels
+    if files:
+        paths = [Path(_portable(text)) for text in table.texts(columns[files[0]])]
+        stems = [p.name if notebook.parameters[files[0]].is_folder else p.stem for p in paths]
     pairs = enumerate(zip(labels, stems, strict=True), start=1)
     return [label or stem or f"row_{number}" for number, (label, stem) in pairs]
 
