@@ -347,7 +347,7 @@ def _as_meant(
             notes.append(
                 f"{name} falls with age and then rises at age {last}, which is therefore taken "
                 f"as a plus group of ages {spans(range(last, oldest + 1))}. To undo this, set "
-                "plus_surveys to the surveys that have one, or to none."
+                "plus_surveys to the surveys that have one, or to [] if none has."
             )
         meant.append(survey)
     return meant
