@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from yearclass import groundfish
+from yearclass.biology import fraction_caught
 from yearclass.data import derived, originals
 from yearclass.groundfish.files import stock_from_values, stock_values
 from yearclass.tables import read_at_age
+from yearclass.tables.rdat import Rdat
 
-__all__ = ["demand", "histories", "stocks"]
+__all__ = ["backtest_errors", "cohort_shares", "demand", "hindcast_errors", "histories", "stocks"]
 
 _FOLDER = "ices-eg/wg_MGWG"
 # Georges Bank cod has the shortest record, and sets the years of the joint plan.
@@ -27,6 +29,7 @@ _ASSESSMENTS = {
     "gb_winter_flounder": "GBwinter/GBWINTER_VPA",
 }
 _NAMES = ["gb_cod", *_ASSESSMENTS]
+_UNSEEN = "northeast_arctic_cod"
 _SPECIES = {
     "cod": "COD, ATLANTIC",
     "haddock": "HADDOCK",
@@ -37,7 +40,18 @@ _KG_PER_POUND = 0.45359237
 
 
 def stocks() -> dict[str, groundfish.Stock]:
-    """The seven stocks on 1 January 2011, estimated from the years since 1978 up to then."""
+    """The seven stocks on 1 January 2011, estimated from the years since 1978 up to then.
+
+    Returns
+    -------
+    dict of Stock
+        By name, from `groundfish.estimate`.
+
+    Examples
+    --------
+    >>> round(stocks()["gb_cod"].biomass, 1)
+    18.8
+    """
     found = {}
     for name, rows in _parameters().groupby("stock", sort=False):
         values = rows.groupby("parameter", sort=False)["value"].agg(list).to_dict()
@@ -47,44 +61,54 @@ def stocks() -> dict[str, groundfish.Stock]:
 
 
 def demand() -> tuple[groundfish.Demand, pd.DataFrame]:
-    """The four species' inverse demand in 2016 dollars per kg, and a table of its fit."""
+    """The four species' prices in 2016 dollars per kg, fitted to the landings of 1978 to 2016.
+
+    Returns
+    -------
+    demand : Demand
+    fit : DataFrame
+        By species: its slopes, `intercept` and `r_squared`, and the columns of `Demand.record`.
+    """
     table = _demand().set_index("species")
     slopes = table[list(table.index)].to_numpy()
-    return groundfish.Demand(tuple(table.index), table["intercept"].to_numpy(), slopes), table
+    record = table[["least_landed", "mean_landed", "most_landed", "lowest_price"]]
+    fitted = groundfish.Demand(tuple(table.index), table["intercept"].to_numpy(), slopes, record)
+    return fitted, table
+
+
+def _read(stem: str, names: str, end: str) -> list[pd.DataFrame]:
+    paths = (originals.path(f"{_FOLDER}/{stem}{name}{end}") for name in names.split())
+    return [read_at_age(path, missing=True) for path in paths]
+
+
+@cache
+def _assessment(name: str) -> groundfish.Assessment:
+    if name == _UNSEEN:
+        read = _read("selectivity/data/ne_arctic/", "fatage natage wstock maturity natmort", ".csv")
+        fishing, numbers, kg, mature, natural = (table.loc[read[0].index] for table in read)
+        # Its files give neither the catch nor its weights, and ICES counts spawners on 1 January.
+        catch = numbers * fraction_caught(fishing, natural)
+        return groundfish.Assessment(name, catch, numbers, kg, mature, natural, 0.0, kg)
+    if name == "gb_cod":
+        names = "catage natage wcatch maturity natmort wstock"
+        read = _read("selectivity/data/georges_bank/", names, ".csv")
+        # This file set gives no spawning date, so it takes that of the Gulf of Maine cod.
+        time = _assessment("gom_cod").spawning_time
+    else:
+        stem = f"state-space/{_ASSESSMENTS[name].rsplit('_', 1)[0]}_"
+        read = _read(stem, "cn cw mo nm sw pf", ".dat")
+        time = float(read.pop().iloc[-1, -1])
+        file = Rdat(originals.path(f"{_FOLDER}/state-space/{_ASSESSMENTS[name]}.RDAT"))
+        read.insert(1, file.matrix("N.age", "stocknumbers"))
+    years = read[0].loc[_FIRST_YEAR:].index
+    catch, numbers, weights, mature, natural, kg = (table.loc[years] for table in read)
+    return groundfish.Assessment(name, catch, numbers, weights, mature, natural, time, kg)
 
 
 @cache
 def _tables(name: str) -> groundfish.Tables:
-    if name == "gb_cod":
-        files = ("catage", "natage", "wcatch", "maturity", "natmort")
-        read = [
-            read_at_age(originals.path(f"{_FOLDER}/selectivity/data/georges_bank/{f}.csv"))
-            for f in files
-        ]
-        # This file set gives no spawning date, so it takes that of the Gulf of Maine cod.
-        spawning_time = _tables("gom_cod").spawning_time
-    else:
-        stem = f"{_FOLDER}/state-space/{_ASSESSMENTS[name].rsplit('_', 1)[0]}"
-        read = [
-            read_at_age(originals.path(f"{stem}_{f}.dat")) for f in ("cn", "cw", "mo", "nm", "pf")
-        ]
-        spawning_time = float(read.pop().iloc[-1, -1])
-        read.insert(1, _assessed_numbers(name, read[0]))
-    catch, numbers, weights, maturity, natural = (
-        t.loc[read[0].index].loc[_FIRST_YEAR:] for t in read
-    )
-    mortality = float((natural * catch).sum().sum() / catch.sum().sum())
-    return groundfish.Tables(
-        name, catch, numbers, weights, maturity, round(mortality, 2), spawning_time
-    )
-
-
-def _assessed_numbers(name: str, like: pd.DataFrame) -> pd.DataFrame:
-    """The matrix of numbers in R's dget text, without a VPA's extra last year."""
-    text = originals.path(f"{_FOLDER}/state-space/{_ASSESSMENTS[name]}.RDAT").read_text("latin-1")
-    values = re.findall(r"\b(?:N\.age|stocknumbers) = structure\(c\(([^)]*)\)", text)[0]
-    matrix = np.array(values.split(","), dtype=float).reshape(like.shape[1], -1).T
-    return pd.DataFrame(matrix[: len(like)], like.index, like.columns)
+    tables = _assessment(name).as_tables()
+    return replace(tables, natural_mortality=round(tables.natural_mortality, 2))
 
 
 @cache
@@ -106,16 +130,41 @@ def _parameters() -> pd.DataFrame:
 
 @derived.summary("groundfish/spawners_and_recruits")
 def histories() -> pd.DataFrame:
-    """By stock and year: spawners in thousands and kt, as the model counts them, and their
-    young."""
-    return pd.concat(
-        {name: _estimate(name)[1].dropna() for name in _NAMES}, names=["stock"]
-    ).reset_index()
+    """Each stock's spawners and their young, as the paper's model works them out from the catch.
+
+    Returns
+    -------
+    DataFrame
+        By `stock` and `year`: `spawners` in thousands, `spawning_biomass` in kt, and thousands of
+        `young` at age 1. The young are our own estimates, and not the assessments' counts, to
+        which `stocks` is fitted. They are missing where a year class was caught at under 3 ages.
+    """
+    tables = {name: _estimate(name)[1].dropna().assign(young=_young(name)) for name in _NAMES}
+    return pd.concat(tables, names=["stock"]).reset_index()
+
+
+def _young(name: str) -> pd.Series:
+    """By year of birth: a year class's recruited fish, over those that one young fish gives."""
+    stock, tables = _estimate(name)[0], _tables(name).until(_PLAN_YEAR)
+    rate = tables.exploitation(tables.full_age())
+    survival = pd.Series(groundfish.exact_survival(rate, stock.natural_mortality), rate.index)
+    found, expected, per_young = {}, {}, 0 * rate
+    for age, share in enumerate(stock.partial_recruitment, start=stock.recruit_age):
+        per_young = (per_young * survival).shift(1, fill_value=0) + share
+        found[age], expected[age] = (tables.catch[age] / rate).shift(-age), per_young.shift(-age)
+    return pd.DataFrame(found).sum(axis=1, min_count=3) / pd.DataFrame(expected).sum(axis=1)
 
 
 @derived.summary("groundfish/partial_recruitment")
 def cohort_shares() -> pd.DataFrame:
-    """By stock and age: the spread of partial recruitment over the year classes."""
+    """How partial recruitment, π of equation (14), varies between year classes.
+
+    Returns
+    -------
+    DataFrame
+        By `stock` and `age`: the `mean`, `std`, `min` and `max` of π, the `count` of year
+        classes, and how many gave a `negative` share.
+    """
     tables = {}
     for name in _NAMES:
         shares = groundfish.partial_recruitment(_tables(name).until(_PLAN_YEAR))
@@ -125,33 +174,47 @@ def cohort_shares() -> pd.DataFrame:
     return pd.concat(tables, names=["stock", "age"]).reset_index()
 
 
+def _scores(errors: pd.DataFrame) -> pd.DataFrame:
+    sizes = errors[["error", "no_change"]].abs()
+    by_years = errors.assign(bias=errors["error"], **sizes).groupby("ahead")
+    held = by_years["in_band"].mean() if "in_band" in errors else np.nan
+    medians = by_years[["error", "bias", "no_change"]].median()
+    return medians.assign(starts=by_years.size(), in_band=held)
+
+
 @derived.summary("groundfish/hindcast")
 def hindcast_errors() -> pd.DataFrame:
-    """Median absolute relative errors in biomass, by stock, kind of test and years ahead."""
-    tests = {
-        "known": {},
-        "blind": {"blind": True},
-        "lighter": {"entry_shift": -0.5},
-        "heavier": {"entry_shift": 0.5},
-    }
+    """How the paper's model forecast each stock's biomass, by `groundfish.hindcast`.
+
+    Returns
+    -------
+    DataFrame
+        By `stock`, `test` and years `ahead`: the median size of the relative `error`, its median
+        `bias`, the same size for `no_change`, the number of `starts`, and the share `in_band`.
+        In the tests "known", "lighter" and "heavier" the model is told the year classes. The
+        others are "blind", and its three changes.
+    """
     tables = {}
     for name in _NAMES:
-        for test, options in tests.items():
-            errors = groundfish.hindcast(_tables(name), **options)  # type: ignore[arg-type]
-            by_years = errors.assign(
-                bias=errors["error"],
-                error=errors["error"].abs(),
-                no_change=errors["no_change"].abs(),
-            ).groupby("ahead")
-            tables[name, test] = (
-                by_years[["error", "bias", "no_change"]]
-                .median()
-                .assign(
-                    starts=by_years.size(),
-                    in_band=by_years["in_band"].mean() if "in_band" in errors else np.nan,
-                )
-            )
+        for test, shift in {"known": 0.0, "lighter": -0.5, "heavier": 0.5}.items():
+            tables[name, test] = _scores(groundfish.hindcast(_tables(name), entry_shift=shift))
+        blind = groundfish.hindcast(_tables(name), changes=True).replace({"none": "blind"})
+        tables |= {(name, str(c)): _scores(rows) for c, rows in blind.groupby("change", sort=False)}
     return pd.concat(tables, names=["stock", "test"]).reset_index()
+
+
+@derived.summary("groundfish/backtest")
+def backtest_errors() -> pd.DataFrame:
+    """How the forecast by age did on each stock's spawning biomass, by `groundfish.backtest`.
+
+    Returns
+    -------
+    DataFrame
+        By `stock` and years `ahead`, the columns of `hindcast_errors`. The forecast was chosen on
+        the seven stocks, and not on the eighth, "northeast_arctic_cod".
+    """
+    tables = {name: _scores(groundfish.backtest(_assessment(name))) for name in [*_NAMES, _UNSEEN]}
+    return pd.concat(tables, names=["stock"]).reset_index()
 
 
 @derived.summary("groundfish/demand")
@@ -177,6 +240,4 @@ def _demand() -> pd.DataFrame:
     fitted = groundfish.fit_demand(kg / 1e6, prices)
     table = pd.DataFrame(fitted.slopes, pd.Index(fitted.species, name="species"), fitted.species)
     explained = 1 - (prices - fitted.prices(kg.to_numpy() / 1e6)).var() / prices.var()
-    return table.assign(
-        intercept=fitted.intercepts, r_squared=explained, most_landed=kg.max() / 1e6
-    )
+    return table.assign(intercept=fitted.intercepts, r_squared=explained).join(fitted.record)

@@ -21,8 +21,26 @@ _FEWEST_PAIRS = 5
 
 @dataclass(frozen=True)
 class Tables:
-    """An assessment's tables of year by age: `catch` and `numbers` in thousands, `weights` in the
-    catch in kg, and the share mature. The last age holds all older fish."""
+    """The tables from which the paper's model is estimated. `files.read_tables` reads them.
+
+    Each has a row for each year and a column for each age from 1 or more. The last age holds all
+    older fish.
+
+    Parameters
+    ----------
+    name : str
+        The stock's name.
+    catch, numbers : DataFrame
+        Thousands caught, and thousands on 1 January.
+    weights : DataFrame
+        kg in the catch.
+    maturity : DataFrame
+        The share mature.
+    natural_mortality : float
+        M, per year.
+    spawning_time : float
+        τ, as a fraction of the year.
+    """
 
     name: str
     catch: pd.DataFrame
@@ -61,7 +79,17 @@ class Tables:
                 raise InputError(f"{self.name}, year {years.idxmax()}: {fault}.")
 
     def until(self, year: int) -> Tables:
-        """The tables up to and including a year."""
+        """Leave out the later years.
+
+        Parameters
+        ----------
+        year : int
+            The last year to keep.
+
+        Returns
+        -------
+        Tables
+        """
         names = ("catch", "numbers", "weights", "maturity")
         return replace(self, **{name: getattr(self, name).loc[:year] for name in names})
 
@@ -71,16 +99,33 @@ class Tables:
         return (self.catch * self.weights).sum(axis=1) / 1000
 
     def full_age(self) -> int:
-        """R: the first age whose mean exploitation rate is near the highest. It is never the plus
-        group, whose fish cannot be followed as a year class."""
+        """R, the age of full recruitment.
+
+        Returns
+        -------
+        int
+            The first age whose mean exploitation rate is 85% of the highest. It is never the plus
+            group, whose fish cannot be followed as a year class.
+        """
         rates = (self.catch / self.numbers.where(self.numbers > 0)).mean().iloc[:-1]
         return int((rates >= _FULLY_RECRUITED * rates.max()).idxmax())
 
     def exploitation(self, full_age: int) -> pd.Series:
-        """μ by year: the share of the fully recruited fish that was caught."""
+        """μ, the share of the fully recruited fish that was caught.
+
+        Parameters
+        ----------
+        full_age : int
+            R, the first age that counts.
+
+        Returns
+        -------
+        Series
+            By year. It is 0 where the fishery was closed.
+        """
         old = self.catch.columns >= full_age
         caught, present = (t.to_numpy()[:, old].sum(axis=1) for t in (self.catch, self.numbers))
-        for year in self.catch.index[caught * present <= 0]:
+        for year in self.catch.index[(present <= 0) | ~caught.any()]:
             raise InputError(
                 f"{self.name}, year {year}: no fish of age {full_age} or more were caught, so the "
                 "stock's size cannot be worked out."
@@ -88,11 +133,42 @@ class Tables:
         return pd.Series(np.minimum(caught / present, _HIGHEST_RATE), self.catch.index)
 
 
+def recruited_fish(tables: Tables, full_age: int) -> pd.DataFrame:
+    """Thousands by year and age: the catch over μ, or in a closed year the usual share of the
+    numbers."""
+    rate = tables.exploitation(full_age)
+    recruited = tables.catch.div(rate.where(rate > 0), axis=0)
+    if rate.all():
+        return recruited
+    usual = (recruited / tables.numbers.where(tables.numbers > 0)).mean().fillna(0)
+    return recruited.fillna(tables.numbers * usual)
+
+
+def catch_weights(tables: Tables) -> Array:
+    """A year with no catch may have no weights, and then takes the year before's."""
+    kg = tables.weights.to_numpy()
+    if kg.any(axis=1).all():
+        return kg
+    return tables.weights[kg.any(axis=1)].reindex(tables.weights.index).ffill().bfill().to_numpy()
+
+
 def partial_recruitment(tables: Tables) -> pd.DataFrame:
-    """Equations (14) and (15): the share of each year class that recruits at each age."""
+    """The share of each year class that recruits at each age, by equations (14) and (15).
+
+    Parameters
+    ----------
+    tables : Tables
+        The stock's tables at age.
+
+    Returns
+    -------
+    DataFrame
+        π, with a row for each year class, by the year in which it was of the first age, and a
+        column for each age up to full recruitment. Noise in the catch can make a share negative.
+    """
     full = tables.full_age()
     rate = tables.exploitation(full)
-    recruited = tables.catch.loc[:, :full].div(rate, axis=0)
+    recruited = recruited_fish(tables, full).loc[:, :full]
     carried = (
         recruited.mul(exact_survival(rate, tables.natural_mortality), axis=0)
         .shift(1)
@@ -126,9 +202,21 @@ def fit_growth(tables: Tables) -> tuple[float, float, float]:
 def fit_spawner_recruit(
     history: pd.DataFrame, lightest: float
 ) -> dict[str, tuple[SpawnerRecruit, float]]:
-    """§2.4: both forms of equation (12), each with its AIC, from `spawners`, `spawning_biomass` and
-    the `young` that they gave. C1 and C2 are held to where no spawner of `lightest` kg or more
-    subtracts from the young."""
+    """Fit both forms of equation (12) by least squares on the logarithms (§2.4).
+
+    Parameters
+    ----------
+    history : DataFrame
+        A row a year: `spawners` in thousands, `spawning_biomass` in kt, and the thousands of
+        `young` that they gave.
+    lightest : float
+        kg. C1 and C2 are held to where no spawner of this weight or more subtracts from the young.
+
+    Returns
+    -------
+    dict
+        For "C0" and for "C1, C2": the fitted `SpawnerRecruit` and its AIC.
+    """
     pairs = history[history["spawners"] > 0].dropna(subset="young")
     if len(pairs) < _FEWEST_PAIRS:
         raise InputError(f"Fitting recruitment needs {_FEWEST_PAIRS} year classes with spawners.")
@@ -152,10 +240,29 @@ def fit_spawner_recruit(
 
 
 def estimate(tables: Tables, *, entry_shift: float = 0.0) -> tuple[Stock, pd.DataFrame]:
-    """The stock in the tables' last year, and its history in the model's terms.
+    """Estimate the paper's model from tables at age (§2.1, §2.3 and §2.4).
 
-    The first class starts at the weight of the mean age of recruitment, plus `entry_shift` years.
-    The form of equation (12) is the one with the lower AIC.
+    Parameters
+    ----------
+    tables : Tables
+        The stock's tables at age.
+    entry_shift : float
+        Years. The first class starts at the weight of the mean age of recruitment plus this.
+
+    Returns
+    -------
+    stock : Stock
+        On 1 January of the tables' last year. Equation (12) has the form with the lower AIC.
+    history : DataFrame
+        By year: `spawners` in thousands and `spawning_biomass` in kt, as the model counts them,
+        and the thousands of `young` that they gave.
+
+    Examples
+    --------
+    >>> from yearclass.groundfish import files
+    >>> stock, history = estimate(files.example_assessments()[0].as_tables())
+    >>> round(stock.biomass, 2)
+    4.64
     """
     shares = partial_recruitment(tables).mean().clip(lower=0)
     if not shares.any():
@@ -206,24 +313,21 @@ def started(stock: Stock, tables: Tables, year: int) -> Stock:
     return replace(stock, first_year=year, numbers=numbers, year_classes=np.append(counted, coming))
 
 
-def exploitation(stock: Stock, tables: Tables) -> pd.Series:
-    return tables.exploitation(stock.recruit_age + len(stock.partial_recruitment) - 1)
+def full_age(stock: Stock) -> int:
+    return stock.recruit_age + len(stock.partial_recruitment) - 1
 
 
 def by_class(stock: Stock, tables: Tables) -> Array:
     """Each age's fish are shared between the two classes nearest their mean weight."""
-    kg = tables.weights.to_numpy()
+    kg = catch_weights(tables)
     shares = np.array([np.interp(kg, stock.mid_weights, one) for one in np.eye(len(stock.numbers))])
-    return (shares * tables.catch.to_numpy()).sum(axis=-1).T / exploitation(
-        stock, tables
-    ).to_numpy()[:, None]
+    return (shares * recruited_fish(tables, full_age(stock)).to_numpy()).sum(axis=-1).T
 
 
 def _history(stock: Stock, tables: Tables) -> pd.DataFrame:
     classes, mature = by_class(stock, tables), slice(stock.first_mature_class - 1, None)
-    alive = (
-        exact_survival(exploitation(stock, tables), stock.natural_mortality) ** stock.spawning_time
-    )
+    rate = tables.exploitation(full_age(stock))
+    alive = exact_survival(rate, stock.natural_mortality) ** stock.spawning_time
     columns = {
         "spawners": alive * classes[:, mature].sum(axis=1),
         "spawning_biomass": alive * (classes[:, mature] @ stock.spawning_weights[mature]) / 1000,

@@ -15,23 +15,56 @@ from yearclass.groundfish._stock import Stock, survival_line
 
 @dataclass(frozen=True)
 class Linear:
-    """Equations (16) and (17). Row t of `biomass` and of `recruits` holds a constant in kt and then
-    a coefficient for each year's quota, for each year of the plan and the one after. `gamma` is
-    Γ."""
+    """The paper's linear model, as `linearise` gives it.
+
+    Parameters
+    ----------
+    gamma : float
+        Γ, the mean of mid-year biomass over 1 January's.
+    biomass, recruits : array
+        The coefficients a of equation (16) and b of (17). There is a row for each year of the
+        plan and the one after. It holds a constant in kt, and then a factor for each quota.
+    """
 
     gamma: float
     biomass: Array
     recruits: Array
 
     def predict(self, quotas: Array) -> tuple[Array, Array]:
-        """Total biomass and the biomass of new recruits, in kt by year."""
+        """Apply equations (16) and (17).
+
+        Parameters
+        ----------
+        quotas : array
+            kt in each year of the plan.
+
+        Returns
+        -------
+        biomass, recruits : array
+            kt of the stock and of its new recruits, in each year of the plan and the one after.
+        """
         terms = np.append(1.0, quotas)
         return self.biomass @ terms, self.recruits @ terms
 
 
 def linearise(stock: Stock, years: int, *, trial_f: float = 0.2) -> Linear:
-    """Substitute (18) and (19) into themselves. Γ and the coefficients of (12′) are fitted to a run
-    of the full model at `trial_f`."""
+    """Make the model linear in the quotas, by substituting (18) and (19) into themselves.
+
+    This is the paper's way, with one Γ for all years. `optimise` does not rely on it.
+
+    Parameters
+    ----------
+    stock : Stock
+        The stock on 1 January of the first year.
+    years : int
+        The number of yearly quotas.
+    trial_f : float
+        F, per year, in the run of DET to which Γ and the coefficients of (12′) are fitted.
+
+    Returns
+    -------
+    Linear
+    """
     require_range("years", years, 1, MOST_YEARS - 1, whole=True)
     trial = det(stock, fishing=np.full(max(years, 3), trial_f))
     gamma = float((trial["effective_biomass"] / trial["biomass"]).mean())

@@ -15,14 +15,14 @@ from yearclass.errors import InputError
 
 
 def solve(
-    quadratic: Array, linear: Array, rows: Array, limits: Array, cone: Any
+    quadratic: Any, linear: Array, rows: Any, limits: Array, cone: Any
 ) -> tuple[Array, Array]:
     """Minimise ½xᵀ·quadratic·x + linear·x with limits − rows·x in the cone. Gives x and the
     duals."""
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = 1e-10
-    problem = sparse.csc_matrix(np.triu(quadratic)), linear, sparse.csc_matrix(rows), limits
+    problem = sparse.triu(quadratic, format="csc"), linear, sparse.csc_matrix(rows), limits
     found = clarabel.DefaultSolver(*problem, [cone], settings).solve()
     if str(found.status) not in ("Solved", "AlmostSolved"):
         raise InputError(f"The solver found no optimum ({found.status}). Check the units.")
@@ -31,12 +31,26 @@ def solve(
 
 @dataclass(frozen=True)
 class Demand:
-    """Linear inverse demand: prices = `intercepts` − `slopes` @ landings, for these `species`, with
-    landings in kt and prices per kg. Revenue, in millions, must be concave."""
+    """Prices that fall in a straight line as landings rise (§4). `fit_demand` makes one.
+
+    Parameters
+    ----------
+    species : tuple of str
+        Their names.
+    intercepts : array
+        Each species' price per kg when nothing is landed.
+    slopes : array
+        The fall in the row's price for each kt landed of the column's species. Revenue must be
+        concave.
+    record : DataFrame, optional
+        By species, what the prices were fitted to: `least_landed`, `mean_landed` and
+        `most_landed` in kt, and the `lowest_price`.
+    """
 
     species: tuple[str, ...]
     intercepts: Array
     slopes: Array
+    record: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         count = len(self.species)
@@ -54,13 +68,41 @@ class Demand:
         return float(np.linalg.eigvalsh(self.slopes + self.slopes.T)[0] / 2)
 
     def prices(self, landings: Array) -> Array:
-        """Prices, with the species along the last axis."""
+        """The prices that these landings fetch.
+
+        Parameters
+        ----------
+        landings : array
+            kt, with the species along the last axis.
+
+        Returns
+        -------
+        array
+            Prices per kg, in the same shape.
+        """
         return self.intercepts - landings @ self.slopes.T
 
 
 def fit_demand(landings: pd.DataFrame, prices: pd.DataFrame) -> Demand:
-    """Least squares of each species' price on all landings, among the slopes that keep revenue
-    concave. Both tables are year by species."""
+    """Fit each species' price to all landings, among the slopes that keep revenue concave.
+
+    Parameters
+    ----------
+    landings : DataFrame
+        kt, with a row for each year and a column for each species.
+    prices : DataFrame
+        Per kg, likewise.
+
+    Returns
+    -------
+    Demand
+
+    Examples
+    --------
+    >>> landings = pd.DataFrame({"cod": [1.0, 2.0, 3.0]})
+    >>> fit_demand(landings, 5 - landings).prices(np.array([4.0])).round(2)
+    array([1.])
+    """
     count = landings.shape[1]
     if len(landings) < count + 2 or landings.isna().any().any() or not landings.std().all():
         raise InputError(
@@ -85,4 +127,7 @@ def fit_demand(landings: pd.DataFrame, prices: pd.DataFrame) -> Demand:
     # The solver may stop a hair outside the cone.
     slopes -= min(np.linalg.eigvalsh(slopes + slopes.T)[0] / 2, 0) * np.eye(count)
     intercepts = prices.mean().to_numpy() + slopes @ landings.mean().to_numpy()
-    return Demand(tuple(landings.columns), intercepts, slopes)
+    record = landings.agg(["min", "mean", "max"]).T
+    record.columns = ["least_landed", "mean_landed", "most_landed"]
+    record["lowest_price"] = prices.min().to_numpy()
+    return Demand(tuple(landings.columns), intercepts, slopes, record)

@@ -1,49 +1,64 @@
-"""Quotas that earn the most within the goals (§4)."""
+"""Quotas that earn the most within the goals (§4), and keep them in the full model."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import clarabel
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag
+from scipy import sparse
 
 from yearclass._checks import spread_over
-from yearclass.biology import Array, fraction_caught
-from yearclass.errors import InputError, require_choice, require_range
-from yearclass.groundfish._linear import Linear, linearise
+from yearclass.biology import Array
+from yearclass.errors import InputError, require_range
+from yearclass.groundfish._forecast import AnyStock, paths
+from yearclass.groundfish._limits import Chance, Limits, Survey
 from yearclass.groundfish._market import Demand, solve
-from yearclass.groundfish._simulation import MOST_YEARS, sto
-from yearclass.groundfish._stock import Stock
+from yearclass.groundfish._objective import Market, nearness
+from yearclass.groundfish._simulation import MOST_YEARS
 
-_GOALS = ("BMIN", "BRMIN")
-# Two stocks of a species sell alike, so many plans would tie. A cost of this much per kg, at a
-# quota equal to the whole stock, picks the most even one.
-_TIE_BREAK = 1e-3
-_MOST_ROUNDS = 100
+_MOST_ROUNDS = 40
 _MOST_QUOTAS = 2_000
+# The plan has settled when a round changes its worth by less than this share.
+_SETTLED = 5e-5
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`quotas` in kt by year and stock; `prices` by year and species; discounted `revenue` in
-    millions; and the `binding` constraints, each with its limit in kt and its shadow price: the
-    millions gained for each kt that it is eased. `rounds` lists any tightening."""
+    """What `optimise` gives.
+
+    Parameters
+    ----------
+    quotas : DataFrame
+        kt, by year and stock.
+    prices : DataFrame
+        Per kg, by year and species. It has no columns where there was no demand.
+    revenue : float
+        Millions over the plan's years, discounted to the first. NaN where there was no demand.
+    binding : DataFrame
+        The constraints that hold the plan back: `stock`, `constraint`, `year`, the `limit` in kt
+        with any margin for chance, and the `shadow_price`. That is the millions gained, in the
+        plan's years and those after, for each kt that the limit is eased.
+    rounds : DataFrame, optional
+        With a probability: each round's `revenue`, and the `goals missed` in the full model.
+    warnings : tuple of str
+        Where prices are extrapolated, and where the limit on change had to give way.
+    """
 
     quotas: pd.DataFrame
     prices: pd.DataFrame
     revenue: float
     binding: pd.DataFrame
     rounds: pd.DataFrame | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def optimise(
-    stocks: Sequence[Stock],
-    demand: Demand,
+    stocks: Sequence[AnyStock],
+    demand: Demand | None,
     *,
     years: int,
     min_biomass: ArrayLike,
@@ -52,174 +67,201 @@ def optimise(
     probability: float | None = None,
     trials: int = 300,
     seed: int = 1,
+    max_fishing: ArrayLike = 1.0,
+    max_change: float | None = None,
+    last_quotas: ArrayLike = 0.0,
+    years_after: int = 10,
+    exact: bool = False,
 ) -> Plan:
-    """The quadratic programme: most discounted revenue, with each stock's biomass and recruits'
-    biomass at or above BMIN and BRMIN (kt) after each year, and F at most 1.
+    """Find the quotas with the most discounted revenue that keep every limit (§4).
 
-    With a `probability`, the limits are then raised until STO meets each goal that often each
-    year.
+    The quadratic programme is solved again, with the model made linear about its last answer,
+    until the full model agrees with it. No fish is sold at a negative price.
+
+    Parameters
+    ----------
+    stocks : sequence of Stock or AgeStock
+        All with the same `first_year`.
+    demand : Demand or None
+        Their prices. With None, the quotas come as near as the other limits allow to the catches
+        at `max_fishing`.
+    years : int
+        The number of yearly quotas.
+    min_biomass, min_recruits : number or array
+        BMIN and BRMIN: the least kt of a stock, and of its new recruits, after each year. Give
+        one number, or one for each stock.
+    discount : float
+        The rate per year at which later revenue counts for less.
+    probability : float, optional
+        Also meet each goal in each year this often, in trials with chance. The plan aims two
+        standard errors higher, so that the probability holds in other trials.
+    trials, seed : int
+        The number of those trials, and the seed of their draws.
+    max_fishing : number or array
+        The highest F, per year, in the run without chance; one, or one for each stock.
+    max_change : float, optional
+        The most that a quota may rise or fall, as a fraction of the year before's.
+    last_quotas : number or array
+        kt in the year before the plan, from which `max_change` counts as far as the other limits
+        allow. With 0 the first quota is free.
+    years_after : int
+        Plan this many more years and leave them out, so that the fish left have a worth. With 0
+        it pays to empty the stock at the end.
+    exact : bool
+        For a `Stock`, the catch equation in place of the line (5).
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from yearclass.groundfish import files
+    >>> stocks = files.read_stocks(files.EXAMPLE_STOCKS)
+    >>> demand = files.read_prices(files.EXAMPLE_PRICES)
+    >>> optimise(stocks, demand, years=2, min_biomass=[4, 1.2]).quotas.round(1)
+          roundfish  flatfish
+    year
+    2024        0.9       0.4
+    2025        0.9       0.4
     """
     require_range("discount", discount, 0, 1)
-    require_range("years", years, 1, _MOST_QUOTAS // max(len(stocks), 1), whole=True)
+    most_years = min(_MOST_QUOTAS // max(len(stocks), 1), MOST_YEARS - 1)
+    require_range("years", years, 1, most_years, whole=True)
+    require_range("years_after", years_after, 0, 50, whole=True)
     if len({stock.first_year for stock in stocks}) != 1:
         raise InputError("A joint plan needs one or more stocks with the same first_year.")
-    for stock in stocks:
-        require_choice(f"The species of {stock.name}", stock.species or stock.name, demand.species)
-    goals = _goal_table(stocks, min_biomass, min_recruits)
-    linear = [linearise(stock, years) for stock in stocks]
-    unfished = np.array([[line.biomass[1:, 0], line.recruits[1:, 0]] for line in linear])
-    _require_feasible(stocks, unfished, goals, "the linear model gives {:.3g} kt")
-    limits = np.broadcast_to(goals[..., None], unfished.shape)
-    plan = _solve(stocks, linear, demand, limits, discount)
-    if probability is None:
-        return plan
-    require_range("probability", probability, 0.01, 0.999)
+    if probability is not None:
+        require_range("probability", probability, 0.01, 0.999)
+    if max_change is not None:
+        require_range("max_change", max_change, 0)
+    given = {"min_biomass": min_biomass, "min_recruits": min_recruits}
+    given |= {"max_fishing": max_fishing, "last_quotas": last_quotas}
+    each = np.column_stack([spread_over(n, value, stock=len(stocks)) for n, value in given.items()])
+    require_range("max_fishing", each[:, 2].max(), 0, 3)
+    market = None if demand is None else Market(stocks, demand)
+    chance = None if probability is None else Chance(probability, trials, seed)
+    span = years + years_after
+    limits = [
+        Limits(stock, years, span, row[:2], row[2], max_change, row[3], chance, exact)
+        for stock, row in zip(stocks, each, strict=True)
+    ]
+    for limit in limits:
+        limit.require_feasible()
+    return _Programme(limits, market, (1 + discount) ** -np.arange(span, dtype=float)).settle()
 
-    def assured(quotas: Array) -> Array:
-        """What each stock reaches with the required probability, by goal and year."""
-        outcomes = np.array(
-            [
-                _outcomes(s, q, trials=trials, seed=seed)
-                for s, q in zip(stocks, quotas.T, strict=True)
-            ]
+
+class _Programme:
+    """The quadratic programme. Its quotas are by stock and year."""
+
+    def __init__(self, limits: list[Limits], market: Market | None, worth: Array) -> None:
+        self.limits, self.market, self.worth = limits, market, worth
+        self.sizes = np.array([[limit.size] for limit in limits])
+        self.least = np.array([limit.least_quotas() for limit in limits])
+        self.closed = np.zeros(self.least.shape, dtype=bool)
+        if market is None:
+            self.first = np.array([self._catches(lim, lim.highest_f) for lim in limits])
+            self.curvature, self.gain = nearness(self.first, worth)
+            return
+        self.first = np.array([self._catches(lim, min(lim.highest_f, 0.2)) for lim in limits])
+        self.curvature, self.gain = market.objective(self.first, worth)
+        self.price_rows = market.price_rows(len(worth))
+        while np.any(self.price_rows[0] @ self.least.ravel() > self.price_rows[1]):
+            self.least *= 0.9
+
+    @staticmethod
+    def _catches(limit: Limits, fishing: float) -> Array:
+        beyond_reach = np.full((limit.span, 1), 1e6 * limit.size)
+        return paths(limit.stock, beyond_reach, limit.exact, highest_f=fishing)["catch"][:, 0]
+
+    def _survey(self, quotas: Array) -> list[Survey]:
+        return [limit.survey(row) for limit, row in zip(self.limits, quotas, strict=True)]
+
+    def _revenue(self, quotas: Array) -> float:
+        years = self.limits[0].years
+        return self.market.revenue(quotas[:, :years], self.worth[:years]) if self.market else np.nan
+
+    def _worth(self, quotas: Array) -> float:
+        flat = quotas.ravel()
+        return float(flat @ (self.gain - self.curvature @ flat / 2))
+
+    def settle(self) -> Plan:
+        quotas, surveys, rounds = self.first, self._survey(self.first), []
+        drag, step = np.zeros(self.sizes.shape), np.zeros(quotas.shape)
+        for _ in range(_MOST_ROUNDS):
+            before, (quotas, binding) = quotas, self._solve(surveys, drag)
+            # Where two answers take turns, a growing cost of moving brings them together.
+            turned = np.vecdot(step, quotas - before)[:, None] < -1e-6 * self.sizes**2
+            drag, step = np.where(turned, np.maximum(2.5 * drag, 0.05), drag), quotas - before
+            surveys = self._survey(quotas)
+            missed = sum(survey.missed for survey in surveys)
+            rounds.append({"revenue": self._revenue(quotas), "goals missed": missed})
+            if self.market and (unsold := self.market.unsaleable(quotas)).any():
+                self.closed |= unsold
+                self.least[unsold.any(axis=1)] = 0
+            elif not missed and np.isclose(self._worth(before), self._worth(quotas), _SETTLED):
+                return self._plan(quotas, binding, rounds)
+        pairs = zip(self.limits, quotas, self.least, strict=True)
+        quotas = np.array([limit.retreat(row, least) for limit, row, least in pairs])
+        missed = sum(survey.missed for survey in self._survey(quotas))
+        if missed or (self.market and self.market.unsaleable(quotas).any()):
+            raise InputError("No plan was found that keeps every limit. Ease a goal or a limit.")
+        rounds.append({"revenue": self._revenue(quotas), "goals missed": missed})
+        warning = (
+            "The optimum did not settle. This plan keeps every limit, but may not be the best."
         )
-        return np.quantile(outcomes, 1 - probability, axis=2, method="lower")
+        return self._plan(quotas, binding, rounds, warning)
 
-    reach = f"only {{:.3g}} kt is {probability:.0%} sure"
-    _require_feasible(stocks, assured(np.zeros(plan.quotas.shape)), goals, reach)
-    rounds = []
-    for _ in range(_MOST_ROUNDS):
-        gaps = goals[..., None] - assured(plan.quotas.to_numpy())
-        rounds.append({"revenue": plan.revenue, "goals missed": int(np.sum(gaps > 0))})
-        if not np.any(gaps > 0):
-            return replace(
-                plan, rounds=pd.DataFrame(rounds, pd.RangeIndex(1, len(rounds) + 1, name="round"))
-            )
-        planned = np.array(
-            [line.predict(q) for line, q in zip(linear, plan.quotas.to_numpy().T, strict=True)]
-        )[..., 1:]
-        # Half the gap: saving fish for one year helps the later ones too.
-        raised = planned + np.maximum(gaps / 2, 0.02 * planned)
-        limits = np.where(gaps > 0, np.minimum(np.maximum(raised, limits), unfished), limits)
-        plan = _solve(stocks, linear, demand, limits, discount)
-    raise InputError(
-        f"{_place(stocks, gaps)[0]}: {_MOST_ROUNDS} rounds did not meet the goal. Lower it, or "
-        "the probability."
-    )
+    def _solve(self, surveys: list[Survey], drag: Array) -> tuple[Array, pd.DataFrame]:
+        """The best quotas in the models that these surveys make linear, and what binds them."""
+        each = list(zip(self.limits, surveys, self.least, strict=True))
+        rows = [limit.rows(survey, least) for limit, survey, least in each]
+        factors = [sparse.block_diag([sparse.coo_array(row.factors) for row in rows])]
+        bounds = [row.bounds for row in rows]
+        names = [limit.stock.name for limit in self.limits]
+        labels = [(n, *label) for n, row in zip(names, rows, strict=True) for label in row.labels]
+        if self.market:
+            first, count = self.limits[0].stock.first_year, self.limits[0].years
+            closed = sparse.eye_array(self.closed.size, format="csr")[self.closed.ravel()]
+            factors += [self.price_rows[0], closed]
+            bounds += [self.price_rows[1], np.zeros(closed.shape[0])]
+            labels += [
+                (species, "lowest price" * (year < count), first + year, np.nan)
+                for species in self.price_rows[2]
+                for year in range(len(self.worth))
+            ] + [("", "", 0, np.nan)] * closed.shape[0]
+        # The slack lets a limit equal to the unfished biomass still have an interior.
+        matrix, room = sparse.vstack(factors), np.concatenate(bounds) + 1e-10
+        pull = np.abs(self.gain).max() * (drag * self.worth / self.sizes).ravel()
+        near = np.concatenate([survey.taken for survey in surveys])
+        objective = self.curvature + sparse.diags_array(pull), -self.gain - pull * near
+        best, duals = solve(*objective, matrix, room, clarabel.NonnegativeConeT(len(room)))
+        table = pd.DataFrame(labels, columns=["stock", "constraint", "year", "limit"])
+        table["shadow_price"] = duals if self.market else np.nan
+        tight = (duals > 1e-4) & (room - matrix @ best < 1e-4)
+        quotas = best.reshape(self.least.shape)
+        quotas[(quotas < 1e-6 * self.sizes) | self.closed] = 0
+        return quotas, table[tight & (table["constraint"] != "")].reset_index(drop=True)
 
-
-def _goal_table(stocks: Sequence[Stock], min_biomass: ArrayLike, min_recruits: ArrayLike) -> Array:
-    goals = {"min_biomass": min_biomass, "min_recruits": min_recruits}
-    return np.column_stack([spread_over(n, goal, stock=len(stocks)) for n, goal in goals.items()])
-
-
-def chances(
-    stock: Stock,
-    quotas: ArrayLike | None = None,
-    *,
-    min_biomass: float,
-    min_recruits: float = 0.0,
-    **options: Any,
-) -> pd.Series:
-    """STO's probability of meeting BMIN and BRMIN (kt) after the worst year, and both after every
-    year. `options` are those of `sto`."""
-    goals = _goal_table([stock], min_biomass, min_recruits)[0]
-    met = _outcomes(stock, quotas, **options) >= goals[:, None, None]
-    names = [*(f"{goal}, worst year" for goal in _GOALS), "both, every year"]
-    return pd.Series([*met.mean(axis=1).min(axis=1), met.all(axis=(0, 2)).mean()], names)
-
-
-def _outcomes(
-    stock: Stock, quotas: ArrayLike | None, fishing: ArrayLike | None = None, **options: Any
-) -> Array:
-    """Biomass and recruits' biomass after each year's catch, by goal, trial and year."""
-    quotas, fishing = (None if plan is None else np.append(plan, 0) for plan in (quotas, fishing))
-    # The last year's outcome is the state at the start of one more.
-    if any(plan is not None and np.size(plan) > MOST_YEARS for plan in (quotas, fishing)):
-        raise InputError(f"Goals can be checked for at most {MOST_YEARS - 1} years.")
-    run = sto(stock, quotas, fishing=fishing, **options)
-    return np.array([run.biomass, run.recruits * stock.weights[0] / 1000])[..., 1:]
-
-
-def _place(stocks: Sequence[Stock], gaps: Array) -> tuple[str, tuple[int, int, int]]:
-    """The first year with a gap."""
-    year, stock, goal = np.argwhere(np.moveaxis(gaps, -1, 0) > 0)[0]
-    return f"{stocks[stock].name} in {stocks[stock].first_year + year + 1}", (stock, goal, year)
-
-
-def _require_feasible(stocks: Sequence[Stock], most: Array, goals: Array, why: str) -> None:
-    if np.any(goals[..., None] > most):
-        where, place = _place(stocks, goals[..., None] - most)
-        cause = f"its {_GOALS[place[1]]} is {goals[place[:2]]:.3g} kt, but with no catch "
-        cause += why.format(most[place])
-        raise InputError(f"No plan is feasible for {where}: {cause}. Lower that goal.")
-
-
-def _solve(
-    stocks: Sequence[Stock], linear: list[Linear], demand: Demand, limits: Array, discount: float
-) -> Plan:
-    """The unknowns are the quotas, stock by stock and then year by year."""
-    count = limits.shape[-1]
-    years = pd.Index(stocks[0].first_year + np.arange(count), name="year")
-    worth = (1 + discount) ** -np.arange(count, dtype=float)
-    sold_as = np.array(
-        [[(s.species or s.name) == name for s in stocks] for name in demand.species], dtype=float
-    )
-    curvature = sold_as.T @ (demand.slopes + demand.slopes.T) @ sold_as + np.diag(
-        [2 * _TIE_BREAK / s.biomass for s in stocks]
-    )
-    blocks, room, labels = [], [], []
-    for stock, line, (least, fewest) in zip(stocks, linear, limits, strict=True):
-        catchable = fraction_caught(1.0, stock.natural_mortality) * line.gamma * line.biomass[:-1]
-        blocks.append(
-            np.vstack(
-                [
-                    -line.biomass[1:, 1:],
-                    -line.recruits[1:, 1:],
-                    np.eye(count) - catchable[:, 1:],
-                    -np.eye(count),
-                ]
-            )
-        )
-        room += [
-            line.biomass[1:, 0] - least,
-            line.recruits[1:, 0] - fewest,
-            catchable[:, 0],
-            np.zeros(count),
-        ]
-        named = [
-            ("BMIN", 1, least),
-            ("BRMIN", 1, fewest),
-            ("F ≤ 1", 0, np.nan * least),
-            ("", 0, least),
-        ]
-        labels += [
-            (stock.name, kind, year + lag, kt)
-            for kind, lag, kts in named
-            for year, kt in zip(years, kts, strict=True)
-        ]
-    rows, gain = block_diag(*blocks), np.outer(sold_as.T @ demand.intercepts, worth).ravel()
-    # The slack lets a limit equal to the unfished biomass still have an interior.
-    bounds = np.concatenate(room) + 1e-8
-    best, duals = solve(
-        np.kron(curvature, np.diag(worth)),
-        -gain,
-        rows,
-        bounds,
-        clarabel.NonnegativeConeT(len(rows)),
-    )
-    quotas = pd.DataFrame(
-        np.where(best > 1e-6, best, 0).reshape(-1, count).T, years, [s.name for s in stocks]
-    )
-    landings = quotas.to_numpy() @ sold_as.T
-    prices = pd.DataFrame(demand.prices(landings), years, list(demand.species))
-    table = pd.DataFrame(labels, columns=["stock", "constraint", "year", "limit"]).assign(
-        shadow_price=duals
-    )
-    binding = table[(table["constraint"] != "") & (duals > 1e-4) & (bounds - rows @ best < 1e-4)]
-    return Plan(
-        quotas,
-        prices,
-        float(worth @ (prices.to_numpy() * landings).sum(axis=1)),
-        binding.reset_index(drop=True),
-    )
+    def _plan(
+        self, quotas: Array, binding: pd.DataFrame, rounds: list[dict[str, float]], *notes: str
+    ) -> Plan:
+        first, warnings = self.limits[0], list(notes)
+        years = pd.Index(first.stock.first_year + np.arange(first.years), name="year")
+        planned = quotas[:, : first.years]
+        table = pd.DataFrame(planned.T, years, [limit.stock.name for limit in self.limits])
+        prices = pd.DataFrame(index=years)
+        if self.market:
+            # Below zero there is no price, and nothing of that species is sold.
+            sold_at = np.maximum(self.market.prices(planned), 0)
+            prices = pd.DataFrame(sold_at, years, list(self.market.demand.species))
+            warnings += self.market.extrapolations(table)
+        for limit, quota in zip(self.limits, planned[:, 0], strict=True):
+            if limit.change is not None and quota < (0.999 - limit.change) * limit.last_quota:
+                warnings.append(
+                    f"The first quota of {limit.stock.name} falls by "
+                    f"{1 - quota / limit.last_quota:.0%}, since the other limits allow no less."
+                )
+        log = pd.DataFrame(rounds, pd.RangeIndex(1, len(rounds) + 1, name="round"))
+        revenue = self._revenue(quotas)
+        return Plan(table, prices, revenue, binding, log if first.chance else None, tuple(warnings))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,47 +19,67 @@ MAX_TRIAL_YEARS = 200_000_000
 # No fleet takes more than this F does. A quota beyond it is a shortfall.
 HIGHEST_F = 3.0
 # Trials per block: few enough to stay in the processor's cache.
-_BLOCK = 4096
+BLOCK = 4096
 _KEPT = ("numbers", "biomass", "spawners", "recruits")
 
+Step = dict[str, Array]
 
-def _plan(quotas: ArrayLike | None, fishing: ArrayLike | None) -> Array:
+
+def checked_plan(quotas: ArrayLike | None, fishing: ArrayLike | None) -> Array:
     if (quotas is None) == (fishing is None):
         raise InputError("Give either quotas or fishing mortalities.")
     return amount_list("The yearly quotas or F", fishing if quotas is None else quotas, MOST_YEARS)
 
 
-def _years(
-    stock: Stock, plan: Array, by_quota: bool, exact: bool, luck: Array, known: Array
-) -> Iterator[dict[str, Array]]:
-    """Each year's variables by trial. `luck` is exp(−ε) for the young born in each year; `known`
-    replaces the first of those year classes."""
-    natural, shares = stock.natural_mortality, stock.partial_recruitment
-    alpha, beta, _ = survival_line(natural)
-    highest = float(fraction_caught(HIGHEST_F, natural))
-    mature = np.arange(1, len(stock.numbers) + 1) >= stock.first_mature_class
+def _power(base: Array, exponent: float) -> Array:
+    """NumPy's general power would be the dearest step of STO."""
+    if exponent == 0.25:
+        return np.sqrt(np.sqrt(base))
+    return np.exp(exponent * np.log(base))
+
+
+def class_years(
+    stock: Stock,
+    plan: Array,
+    luck: Array,
+    *,
+    by_quota: bool,
+    line: tuple[float, float] | None,
+    highest_rate: float,
+    known: Sequence[float] | Array = (),
+) -> Iterator[Step]:
+    """Each year's variables by trial. `luck` is exp(−ε) by year and trial, `line` is α and β or
+    None for the catch equation, and `known` replaces the first year classes."""
+    natural, shares = stock.natural_mortality, stock.partial_recruitment[::-1].copy()
+    count, counted = len(stock.numbers), len(stock.year_classes)
+    mature = np.arange(1, count + 1) >= stock.first_mature_class
     kt = np.array([stock.weights, stock.mid_weights, mature * stock.spawning_weights]) / 1000
-    summing = np.vstack([np.ones(len(mature)), mature, kt])
-    classes = np.repeat(stock.numbers[:, None], luck.shape[1], axis=1)
-    young = [np.full(luck.shape[1], thousands) for thousands in stock.year_classes]
+    summing = np.vstack([np.ones(count), mature, kt])
+    # Fish keep their row for life. The window of classes slides up, so nothing is copied.
+    rows = np.empty((len(plan) + count, luck.shape[1]))
+    rows[len(plan) :] = stock.numbers[:, None]
+    young = np.empty((counted + len(plan), luck.shape[1]))
+    young[:counted] = stock.year_classes[:, None]
     for year, amount in enumerate(plan):
-        numbers, ripe, biomass, effective, ripe_biomass = summing @ classes  # (1), (2), (3)
+        top = len(plan) - year
+        classes = rows[top : top + count]
+        sums = summing @ classes
+        numbers, _, biomass, effective, _ = sums  # (1), (2), (3)
         if by_quota:
-            asked = amount / np.maximum(effective, 1e-100)  # (4)
-            rate = np.minimum(asked, highest)
-            survival = (
-                exact_survival(rate, natural) if exact else np.maximum(alpha + beta * rate, 1e-9)
-            )  # (5)
+            asked = amount / (effective + 1e-100)  # (4)
+            rate = asked if asked.max() <= highest_rate else np.minimum(asked, highest_rate)
+            survival = line[0] + line[1] * rate if line else exact_survival(rate, natural)  # (5)
+            if survival.min() < 1e-9:
+                survival = np.maximum(survival, 1e-9)
         else:
             asked = rate = np.full_like(numbers, fraction_caught(amount, natural))
             survival = np.full_like(numbers, np.exp(-amount - natural))
-        until_spawning = survival**stock.spawning_time
-        spawners, spawning_biomass = (
-            until_spawning * ripe,
-            until_spawning * ripe_biomass,
-        )  # (8), (9)
-        born = stock.recruitment.young(spawners, spawning_biomass) * luck[year]  # (12)
-        young.append(np.full_like(born, known[year]) if year < len(known) else born)
+        spawners, spawning_biomass = sums[1::3] * _power(survival, stock.spawning_time)  # (8), (9)
+        if year < len(known):
+            young[counted + year] = known[year]
+        else:
+            expected = stock.recruitment.young(spawners, spawning_biomass)
+            np.multiply(expected, luck[year], out=young[counted + year])  # (12)
         yield {
             "numbers": numbers,
             "biomass": biomass,
@@ -67,16 +87,59 @@ def _years(
             "spawners": spawners,
             "spawning_biomass": spawning_biomass,
             "year_class": young[year + len(shares) - 1],
-            "recruits": classes[0].copy(),
+            "recruits": classes[0],
             "exploitation_rate": rate,
             "survival": survival,
             "short": asked > rate,
         }
-        classes[-2] += classes[-1]  # (11)
-        classes[1:] = classes[:-1] * survival  # (10)
-        classes[0] = sum(
-            share * young[year + len(shares) - i] for i, share in enumerate(shares)
-        )  # (13)
+        if top > 1:
+            classes[-2] += classes[-1]  # (11)
+            classes[:-1] *= survival  # (10)
+            np.matmul(shares, young[year + 1 : year + 1 + len(shares)], out=rows[top - 1])  # (13)
+
+
+def stacked(steps: Iterator[Step]) -> Step:
+    """Each variable by year and trial."""
+    years = [{name: values.copy() for name, values in step.items()} for step in steps]
+    return {name: np.array([year[name] for year in years]) for name in years[0]}
+
+
+def class_paths(
+    stock: Stock,
+    plan: Array,
+    *,
+    by_quota: bool = True,
+    exact: bool = False,
+    highest_f: float | None = None,
+    known: Sequence[float] | Array = (),
+) -> Step:
+    """DET for each column of `plan`, with no quota taken past `highest_f`."""
+    natural, (alpha, beta, _) = stock.natural_mortality, survival_line(stock.natural_mortality)
+    highest = float(fraction_caught(HIGHEST_F if highest_f is None else highest_f, natural))
+    if highest_f is not None and not exact:
+        highest = max(min(highest, (np.exp(-highest_f - natural) - alpha) / beta), 0.0)
+    line = None if exact else (alpha, beta)
+    luck = np.ones(plan.shape)
+    paths = stacked(
+        class_years(
+            stock, plan, luck, by_quota=by_quota, line=line, highest_rate=highest, known=known
+        )
+    )
+    paths["catch"] = paths["exploitation_rate"] * paths["effective_biomass"]
+    paths["Z"] = -np.log(paths.pop("survival"))  # (6)
+    paths["F"] = paths["Z"] - natural  # (7)
+    paths["shortfall"] = np.where(paths.pop("short"), plan - paths["catch"], 0.0)
+    paths["mean_weight"] = 1000 * paths["effective_biomass"] / (paths["numbers"] + 1e-100)
+    paths["recruit_biomass"] = paths["recruits"] * stock.weights[0] / 1000
+    paths["most"] = highest * paths["effective_biomass"]
+    return paths
+
+
+def as_table(paths: Step, first_year: int) -> pd.DataFrame:
+    """The first column of each path, by year."""
+    shown = {n: p[:, 0] for n, p in paths.items() if n not in ("most", "recruit_biomass", "short")}
+    years = pd.Index(first_year + np.arange(len(paths["biomass"])), name="year")
+    return pd.DataFrame(shown, years)
 
 
 def det(
@@ -87,26 +150,57 @@ def det(
     exact: bool = False,
     year_classes: ArrayLike = (),
 ) -> pd.DataFrame:
-    """The program DET: a row a year, in thousands and kt, for yearly `quotas` in kt or `fishing`
-    mortalities. `exact` uses the catch equation for (5). `year_classes` gives the thousands born
-    from the first year on, where they are known."""
-    plan = _plan(quotas, fishing)
+    """The program DET: equations (1) to (13), year by year, without chance.
+
+    Parameters
+    ----------
+    stock : Stock
+        The stock on 1 January of the first year.
+    quotas : array, optional
+        kt for each year. What would need an F above 3 is not taken.
+    fishing : array, optional
+        F for each year, per year, in place of `quotas`.
+    exact : bool
+        Take survival from the catch equation, and not from the line (5).
+    year_classes : array
+        Thousands born in each year from the first, where they are known, in place of (12).
+
+    Returns
+    -------
+    DataFrame
+        A row a year. In thousands: `numbers` (N), `spawners` (NS), `year_class` (A) and new
+        `recruits` (N1). In kt: `biomass` (B), `effective_biomass` at mid-year,
+        `spawning_biomass` (BS), `catch` and `shortfall`. Also `exploitation_rate` (μ), `Z` and
+        `F` per year, and the `mean_weight` of a landed fish in kg.
+
+    Examples
+    --------
+    >>> from yearclass.groundfish import files
+    >>> roundfish = files.read_stocks(files.EXAMPLE_STOCKS)[0]
+    >>> det(roundfish, [1.0, 1.0, 1.0])["biomass"].round(2).tolist()
+    [4.64, 4.52, 4.4]
+    """
+    plan = checked_plan(quotas, fishing)[:, None]
     known = np.ravel(amounts("year_classes", year_classes))
-    steps = _years(stock, plan, fishing is None, exact, np.ones((len(plan), 1)), known)
-    years = pd.Index(stock.first_year + np.arange(len(plan)), name="year")
-    rows = list(steps)
-    table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
-    table["catch"] = table["exploitation_rate"] * table["effective_biomass"]
-    table["Z"] = -np.log(table.pop("survival"))  # (6)
-    table["F"] = table["Z"] - stock.natural_mortality  # (7)
-    table["shortfall"] = np.where(table.pop("short"), plan - table["catch"], 0.0)
-    return pd.DataFrame(table, years)
+    paths = class_paths(stock, plan, by_quota=fishing is None, exact=exact, known=known)
+    return as_table(paths, stock.first_year)
 
 
 @dataclass(frozen=True)
 class Trials:
-    """STO's results by trial and year: `numbers`, `spawners` and `recruits` in thousands, `biomass`
-    in kt, and where the quota fell `short`."""
+    """What `sto` gives. All but `years` have a row for each trial and a column for each year.
+
+    Parameters
+    ----------
+    years : array
+        The calendar years.
+    numbers, spawners, recruits : array
+        Thousands of recruited fish, of spawners and of new recruits.
+    biomass : array
+        kt on 1 January.
+    short : array of bool
+        Where the quota could not be taken in full.
+    """
 
     years: NDArray[np.int_]
     numbers: Array
@@ -116,7 +210,20 @@ class Trials:
     short: NDArray[np.bool_]
 
     def frequencies(self, variable: str, classes: int = 20) -> pd.Series:
-        """The probability of each frequency class in the last year, by its mid-point (§2.2)."""
+        """Sort the last year's results into frequency classes, as §2.2 does.
+
+        Parameters
+        ----------
+        variable : {"numbers", "biomass", "spawners", "recruits"}
+            What to sort.
+        classes : int
+            How many classes of equal width, from 0 to the largest result.
+
+        Returns
+        -------
+        Series
+            The share of the trials in each class, by its mid-point.
+        """
         require_choice("the variable", variable, _KEPT)
         require_range("the number of classes", classes, 1, 10_000, whole=True)
         last = getattr(self, variable)[:, -1]
@@ -124,8 +231,19 @@ class Trials:
         return pd.Series(counts / len(last), (edges[:-1] + edges[1:]) / 2)
 
     def statistics(self, variable: str, classes: int = 20) -> pd.Series:
-        """The last year's expected value and variance, from the frequency classes as in the paper
-        and exactly, with the minimum and maximum."""
+        """Summarise the last year's results.
+
+        Parameters
+        ----------
+        variable, classes
+            As `frequencies` takes them.
+
+        Returns
+        -------
+        Series
+            The `binned mean` and `binned variance` from the frequency classes, as in §2.2; the
+            exact `mean` and `variance`; and the `minimum` and `maximum`.
+        """
         binned, last = self.frequencies(variable, classes), getattr(self, variable)[:, -1]
         expected = binned.index.to_numpy() @ binned
         variance = (binned.index.to_numpy() - expected) ** 2 @ binned
@@ -133,6 +251,30 @@ class Trials:
         return pd.Series(
             [expected, last.mean(), variance, last.var(), last.min(), last.max()], names
         )
+
+
+def class_trials(
+    stock: Stock, plan: Array, names: Sequence[str], *, by_quota: bool, exact: bool, trials: int,
+    seed: int,
+) -> Step:  # fmt: skip
+    """STO's named variables and `short`, by year and trial."""
+    require_range("the number of trials", trials, 1, MAX_TRIAL_YEARS // len(plan), whole=True)
+    random, noise = seeded(seed), stock.recruitment
+    line = None if exact else survival_line(stock.natural_mortality)[:2]
+    highest = float(fraction_caught(HIGHEST_F, stock.natural_mortality))
+    kept: Step = {name: np.empty((len(plan), trials)) for name in names}
+    kept["short"] = np.empty((len(plan), trials), dtype=bool)
+    for first in range(0, trials, BLOCK):
+        luck = random.standard_normal((len(plan), min(BLOCK, trials - first)))
+        luck *= -noise.sd
+        luck -= noise.mean
+        # Those born in the last year recruit too late to count.
+        np.exp(luck[:-1], out=luck[:-1])
+        steps = class_years(stock, plan, luck, by_quota=by_quota, line=line, highest_rate=highest)
+        for year, step in enumerate(steps):
+            for name, values in kept.items():
+                values[year, first : first + BLOCK] = step[name]
+    return kept
 
 
 def sto(
@@ -144,25 +286,53 @@ def sto(
     trials: int = 300,
     seed: int = 1,
 ) -> Trials:
-    """The program STO: DET with a random ε for each new year class, in each of many trials."""
-    plan = _plan(quotas, fishing)
-    require_range("the number of trials", trials, 1, MAX_TRIAL_YEARS // len(plan), whole=True)
-    random, noise = seeded(seed), stock.recruitment
-    kept = {name: np.empty((len(plan), trials)) for name in _KEPT}
-    short = np.empty((len(plan), trials), dtype=bool)
-    for first in range(0, trials, _BLOCK):
-        luck = np.exp(
-            -random.normal(noise.mean, noise.sd, (len(plan), min(_BLOCK, trials - first)))
-        )
-        for year, step in enumerate(_years(stock, plan, fishing is None, exact, luck, np.empty(0))):
-            for name, values in (*kept.items(), ("short", short)):
-                values[year, first : first + _BLOCK] = step[name]
-    years = stock.first_year + np.arange(len(plan))
-    return Trials(years, **{name: values.T for name, values in kept.items()}, short=short.T)
+    """The program STO: DET many times, with a random ε in equation (12) for each year class.
+
+    Parameters
+    ----------
+    stock, quotas, fishing, exact
+        As `det` takes them.
+    trials : int
+        How many times to run the years. The paper used 300.
+    seed : int
+        Of the random draws.
+
+    Returns
+    -------
+    Trials
+        Every trial's numbers and biomass in every year.
+
+    Examples
+    --------
+    >>> from yearclass.groundfish import files
+    >>> roundfish = files.read_stocks(files.EXAMPLE_STOCKS)[0]
+    >>> sto(roundfish, [1.0] * 5).biomass.shape
+    (300, 5)
+    """
+    plan = checked_plan(quotas, fishing)
+    kept = class_trials(
+        stock, plan, _KEPT, by_quota=fishing is None, exact=exact, trials=trials, seed=seed
+    )
+    years, short = stock.first_year + np.arange(len(plan)), kept.pop("short").T
+    by_trial = {name: values.T for name, values in kept.items()}
+    return Trials(years, **by_trial, short=short.astype(bool, copy=False))
 
 
 def yield_per_recruit(stock: Stock, fishing: ArrayLike) -> Array:
-    """Kilograms caught over the life of one recruit, at each constant F."""
+    """The catch that one new recruit gives over its life, at a constant F.
+
+    Parameters
+    ----------
+    stock : Stock
+        Gives M and the mid-year weights.
+    fishing : number or array
+        F, per year.
+
+    Returns
+    -------
+    array
+        kg, in the shape of `fishing`.
+    """
     rates = amounts("F", fishing)[..., None]
     survival = np.exp(-rates - stock.natural_mortality)
     alive = survival ** np.arange(len(stock.numbers))

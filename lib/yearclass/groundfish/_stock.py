@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,8 +25,19 @@ _MOST_CLASSES = 100
 
 @dataclass(frozen=True)
 class SpawnerRecruit:
-    """Equation (12): thousands of young = (c0 + c1·NS + c2·BS)·exp(−ε), with NS in thousands, BS
-    in kt, and ε normal with this `mean` and `sd`."""
+    """Equation (12): thousands of young = (c0 + c1·NS + c2·BS)·exp(−ε).
+
+    Parameters
+    ----------
+    c0 : float
+        Thousands of young that come whatever the spawners.
+    c1 : float
+        Thousands of young for each thousand spawners, NS.
+    c2 : float
+        Thousands of young for each kt of spawners, BS.
+    mean, sd : float
+        Of the normal variable ε, which is drawn for each year class.
+    """
 
     c0: float = 0.0
     c1: float = 0.0
@@ -40,18 +52,58 @@ class SpawnerRecruit:
         require_range("sd", self.sd, 0, 5)
 
     def young(self, spawners: ArrayLike, biomass: ArrayLike) -> Array:
-        """Thousands of young with ε = 0, never below zero."""
-        return np.maximum(
-            self.c0 + self.c1 * np.asarray(spawners) + self.c2 * np.asarray(biomass), 0
-        )
+        """The young that come with ε = 0.
+
+        Parameters
+        ----------
+        spawners : number or array
+            NS, in thousands.
+        biomass : number or array
+            BS, in kt.
+
+        Returns
+        -------
+        array
+            Thousands, never below zero.
+        """
+        young = self.c0 + self.c1 * np.asarray(spawners) + self.c2 * np.asarray(biomass)
+        return young if young.min(initial=0) >= 0 else np.maximum(young, 0)
 
 
 @dataclass(frozen=True)
 class Stock:
-    """A stock on 1 January of `first_year`. By weight class: `numbers` in thousands, and kg at the
-    start of the year, at mid-year and at spawning. `year_classes` is thousands at `recruit_age`, up
-    to the last class born before `first_year`, for as many years as the age of full recruitment.
-    Classes are counted from 1, and `spawning_time` is a fraction of the year."""
+    """A stock in the paper's model: the inputs that §2.2 lists.
+
+    `estimate` makes one from tables at age, and `files.read_stocks` from a parameter file.
+
+    Parameters
+    ----------
+    name : str
+        The stock's name.
+    first_year : int
+        The year on whose 1 January `numbers` holds.
+    natural_mortality : float
+        M, per year.
+    numbers : array
+        Thousands in each weight class. The last holds all heavier fish.
+    weights, mid_weights, spawning_weights : array
+        kg in each class on 1 January, at mid-year and at spawning.
+    first_mature_class : int
+        The first class that spawns, counted from 1.
+    spawning_time : float
+        τ, as a fraction of the year.
+    recruit_age : int
+        r, the first age at which fish recruit.
+    partial_recruitment : array
+        π of equation (13): the share of a year class that recruits at each age from r to R.
+    year_classes : array
+        Thousands at age r in R successive year classes, the last born in the year before
+        `first_year`.
+    recruitment : SpawnerRecruit
+        Equation (12).
+    species : str
+        Links the stock to its prices. If empty, `name` does.
+    """
 
     name: str
     first_year: int
@@ -98,9 +150,31 @@ class Stock:
 
 
 def survival_line(natural_mortality: float, step: float = 0.2) -> tuple[float, float, float]:
-    """α, β and r² of equation (5), s = α + βμ, by least squares on F from 0 to 1 in these steps."""
+    """Fit equation (5), s = α + βμ, to the catch equation by least squares.
+
+    Parameters
+    ----------
+    natural_mortality : float
+        M, per year.
+    step : float
+        Between the values of F, which run from 0 to 1. The default gives the printed α.
+
+    Returns
+    -------
+    alpha, beta, r_squared : float
+
+    Examples
+    --------
+    >>> [round(value, 3) for value in survival_line(0.2)]
+    [0.817, -0.889, 1.0]
+    """
     require_range("natural_mortality", natural_mortality, 0, 3)
     require_range("step", step, 1e-4, 0.5)
+    return _fitted_line(natural_mortality, step)
+
+
+@lru_cache(256)
+def _fitted_line(natural_mortality: float, step: float) -> tuple[float, float, float]:
     fishing = np.linspace(0, 1, round(1 / step) + 1)
     rate, survival = (
         fraction_caught(fishing, natural_mortality),
@@ -111,5 +185,18 @@ def survival_line(natural_mortality: float, step: float = 0.2) -> tuple[float, f
 
 
 def exact_survival(rate: ArrayLike, natural_mortality: float) -> Array:
-    """The survival that goes with an exploitation rate, by the catch equation."""
+    """Survival by the catch equation, for which the line (5) stands in.
+
+    Parameters
+    ----------
+    rate : number or array
+        μ, the share of the fish that is caught in the year.
+    natural_mortality : float
+        M, per year.
+
+    Returns
+    -------
+    array
+        The share that lives through the year, in the shape of `rate`.
+    """
     return np.exp(-fishing_mortality(rate, natural_mortality) - natural_mortality)

@@ -17,12 +17,28 @@ from yearclass import stock_tables
 from yearclass._files import as_json
 from yearclass._locations import ROOT
 from yearclass.errors import InputError, require_choice
-from yearclass.groundfish import Demand, SpawnerRecruit, Stock, Tables, fit_demand
+from yearclass.groundfish import Assessment, Demand, SpawnerRecruit, Stock, Tables, fit_demand
 from yearclass.groundfish._stock import ARRAYS
+from yearclass.groundfish.files._assessments import (
+    example_assessments,
+    read_assessment,
+    read_catch_at_age,
+)
 from yearclass.tables import Table, _doubts, _units, read_table
 from yearclass.tables.decoding import FilePath, read_text
 
-__all__ = ["read_prices", "read_quotas", "read_stocks", "read_tables", "stocks_text"]
+__all__ = [
+    "EXAMPLE_PRICES",
+    "EXAMPLE_STOCKS",
+    "example_assessments",
+    "read_assessment",
+    "read_catch_at_age",
+    "read_prices",
+    "read_quotas",
+    "read_stocks",
+    "read_tables",
+    "stocks_text",
+]
 
 EXAMPLE_STOCKS = ROOT / "examples" / "groundfish_stocks.toml"
 EXAMPLE_PRICES = ROOT / "examples" / "groundfish_prices.csv"
@@ -214,7 +230,11 @@ def read_tables(
 
 
 def read_quotas(
-    path: FilePath, stocks: Sequence[Stock], *, warnings: list[str] | None = None, **reading: Any
+    path: FilePath,
+    stocks: Sequence[Stock | Assessment],
+    *,
+    warnings: list[str] | None = None,
+    **reading: Any,
 ) -> pd.DataFrame:
     """Read the quotas of these stocks.
 
@@ -222,8 +242,9 @@ def read_quotas(
     ----------
     path : path
         A row for each year and a column headed by each stock's name, in kt or a stated unit.
-    stocks : sequence of Stock
-        The stocks to find.
+    stocks : sequence of Stock or Assessment
+        The stocks to find. The quotas start in a `Stock`'s first year, and in an `Assessment`'s
+        last year or later.
     warnings : list of str, optional
         Receives what was left out or looks wrong. With no list, these are Python warnings.
     **reading
@@ -238,18 +259,20 @@ def read_quotas(
     used, found = [], []
     quotas = {}
     for stock in stocks:
-        if table.years[0] != stock.first_year:
-            raise table.error(
-                f"the quotas start in {table.years[0]}, but {stock.name} in {stock.first_year}."
-            )
+        if isinstance(stock, Stock):
+            first, biomass = stock.first_year, stock.biomass
+        else:
+            first, biomass = stock.catch.index[-1], stock.history()["biomass"].iloc[-1]
+        if table.years[0] < first or (table.years[0] > first and isinstance(stock, Stock)):
+            raise table.error(f"the quotas start in {table.years[0]}, but {stock.name} in {first}.")
         column = table.column([stock.name, *["quota", "tac"] * (len(stocks) == 1)])
         written = table.numbers(column, at_least=0)
         quotas[stock.name] = written * _to_kt(table, column)
         used.append(column)
         found += _doubts.by_year(f"{table.name}, column {column!r}", table.years, written)
-        if (usual := np.median(quotas[stock.name])) > _MOST_STOCKS_IN_A_QUOTA * stock.biomass:
+        if (usual := np.median(quotas[stock.name])) > _MOST_STOCKS_IN_A_QUOTA * biomass:
             raise table.error(
-                f"a quota of {usual:g} kt does not fit a stock of {stock.biomass:.3g} kt. Write "
+                f"a quota of {usual:g} kt does not fit a stock of {biomass:.3g} kt. Write "
                 f"the unit in the header, as in '{stock.name} (t)'.",
                 column,
             )
