@@ -19,7 +19,7 @@ from yearclass._locations import ROOT
 from yearclass.errors import InputError, require_choice
 from yearclass.groundfish import Assessment, Demand, SpawnerRecruit, Stock, Tables, fit_demand
 from yearclass.groundfish._stock import ARRAYS
-from yearclass.groundfish.files._assessments import (
+from yearclass.groundfish._reading import (
     example_assessments,
     read_assessment,
     read_catch_at_age,
