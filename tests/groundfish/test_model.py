@@ -35,7 +35,12 @@ def test_two_years_by_hand():
     young = 100 + survival**0.5 * (700 + 500 * 2.15)
     first, second = det(SMALL, [1.0, 0]).to_dict("records")
     expected = {"numbers": 1700, "biomass": 2.8, "effective_biomass": 4, "exploitation_rate": 0.25}
-    expected |= {"spawners": 700 * survival**0.5, "year_class": 2000, "F": -np.log(survival) - 0.2}
+    expected |= {
+        "spawners": 700 * survival**0.5,
+        "year_class": 2000,
+        "mean_weight": 4000 / 1700,
+        "F": -np.log(survival) - 0.2,
+    }
     assert {name: first[name] for name in expected} == pytest.approx(expected)
     assert (second["year_class"], second["recruits"]) == pytest.approx((young, 0.1 * young + 600))
     assert second["biomass"] == pytest.approx((0.1 * young + 600 + survival * 4800) / 1000)

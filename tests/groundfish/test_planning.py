@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from groundfish_support import awkward_assessment
 from yearclass import InputError, groundfish
+from yearclass.data import groundfish as new_england
 from yearclass.groundfish import Demand, SpawnerRecruit, files, optimise
 
 STOCKS = files.read_stocks(files.EXAMPLE_STOCKS)
@@ -41,15 +43,88 @@ def test_without_binding_limits_the_quota_is_the_peak_of_revenue():
     assert plan.binding.empty
 
 
+def test_the_linear_model_weighs_its_recruits():
+    stock = STOCKS[0]
+    full = groundfish.det(stock, [1.0, 1.0, 1.0, 0])["recruits"] * 0.61 / 1000
+    assert groundfish.linearise(stock, 3).predict([1.0] * 3)[1] == pytest.approx(full.to_numpy())
+
+
+def test_the_recruits_goal_is_in_kt_at_the_weight_of_the_first_class():
+    calm = replace(STOCKS[0], recruitment=replace(STOCKS[0].recruitment, sd=0))
+    kt = groundfish.det(calm, [0, 0])["recruits"].iloc[1] * 0.61 / 1000
+    met = [
+        groundfish.chances(calm, [0], min_biomass=0, min_recruits=share * kt).iloc[1]
+        for share in (0.99, 1.01)
+    ]
+    assert met == [1, 0]
+    with pytest.raises(InputError, match=f"its BRMIN .* gives {kt:.3g} kt"):
+        optimise([calm], DEMAND, years=1, min_biomass=0, min_recruits=1.01 * kt)
+
+
 def test_limits_hold_and_shadow_prices_are_the_slope_of_revenue():
-    plan, eased = (optimise(STOCKS, DEMAND, years=6, min_biomass=[kt, 1.5]) for kt in (5.0, 4.999))
-    assert groundfish.linearise(STOCKS[0], 6).predict(plan.quotas["roundfish"])[0][
-        1:
-    ].min() == pytest.approx(5)
-    promised = plan.binding.query("stock == 'roundfish' and constraint == 'BMIN'")[
-        "shadow_price"
-    ].sum()
-    assert (eased.revenue - plan.revenue) / 0.001 == pytest.approx(promised, 0.01)
+    plan, eased = (
+        optimise(STOCKS, DEMAND, years=6, min_biomass=[kt, 1.5], years_after=0)
+        for kt in (5.0, 4.95)
+    )
+    left = groundfish.forecast(STOCKS[0], plan.quotas["roundfish"]).table["biomass"]
+    assert 5 <= left.iloc[1:].min() < 5.005
+    binding = plan.binding.query("stock == 'roundfish' and constraint == 'BMIN'")
+    gain = (eased.revenue - plan.revenue) / 0.05
+    assert gain == pytest.approx(binding["shadow_price"].sum(), 0.03)
+
+
+def test_seven_real_stocks_keep_their_limits_in_the_full_model_and_are_not_emptied():
+    stocks = list(new_england.stocks().values())
+    goals = [stock.biomass for stock in stocks]
+    plan = optimise(stocks, new_england.demand()[0], years=10, min_biomass=goals)
+    for stock in stocks:
+        table = groundfish.forecast(stock, plan.quotas[stock.name], trials=1).table
+        assert table["F"].max() <= 1
+        assert table["biomass"].min() >= stock.biomass * (1 - 1e-9)
+        assert table["biomass"].iloc[-1] > 0.75 * table["biomass"].iloc[-2]
+
+
+def test_the_years_after_the_plan_stop_the_emptying():
+    flat = Demand(("roundfish",), np.array([4.0]), np.array([[0.3]]))
+    greedy, patient = (
+        optimise(STOCKS[:1], flat, years=8, min_biomass=0, years_after=after).quotas["roundfish"]
+        for after in (0, 10)
+    )
+    assert greedy.iloc[-2:].sum() > 1.5 * patient.iloc[-2:].sum()
+    assert patient.iloc[-1] == pytest.approx(patient.iloc[-2], 0.1)
+
+
+@pytest.mark.parametrize("intercept", [0.2, -0.1])
+def test_no_fish_is_sold_at_a_negative_price_to_raise_anothers(intercept):
+    slopes = np.array([[1.0, 3.0], [-4.0, 1.0]])
+    demand = Demand(("roundfish", "flatfish"), np.array([intercept, 5.0]), slopes)
+    plan = optimise(STOCKS, demand, years=3, min_biomass=0)
+    landings = plan.quotas.to_numpy()
+    assert landings.any()
+    assert (demand.prices(landings) * landings >= -1e-6).all()
+    assert (plan.prices >= 0).all(axis=None)
+
+
+def test_prices_beyond_their_record_are_named():
+    rich = replace(STOCKS[0], numbers=STOCKS[0].numbers * 10)
+    (warning,) = optimise([rich], DEMAND, years=2, min_biomass=0).warnings
+    assert "price of roundfish is extrapolated in 2 of 2 years" in warning
+
+
+@pytest.mark.parametrize(("last", "warned"), [(0.0, False), (5.0, False), (500.0, True)])
+def test_a_plan_by_age_keeps_every_limit_in_fresh_trials(last, warned):
+    stock = groundfish.estimate_by_age(awkward_assessment(years=18), 2025)
+    limits = {"max_fishing": 0.3, "max_change": 0.15, "last_quotas": last}
+    goal = 0.4 * stock.biomass
+    plan = optimise([stock], None, years=5, min_biomass=goal, probability=0.8, **limits)
+    quotas = plan.quotas["awkward"]
+    ahead = groundfish.forecast(stock, quotas, seed=2)
+    assert quotas.min() > 0
+    assert quotas.pct_change().abs().max() <= 0.15 + 1e-6
+    assert last != 5 or quotas.iloc[0] <= 5 * 1.15 + 1e-6
+    assert ahead.table["F"].max() <= 0.3
+    assert ahead.chances(goal).iloc[0] >= 0.8
+    assert bool(plan.warnings) == warned
 
 
 def test_tightening_meets_the_probability():

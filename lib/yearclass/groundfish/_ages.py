@@ -10,6 +10,7 @@ import numpy as np
 
 from yearclass._checks import seeded
 from yearclass.biology import Array
+from yearclass.errors import require_range
 from yearclass.groundfish._simulation import BLOCK, HIGHEST_F, Step, stacked
 
 # The share of an unusual weight or maturity that is left a year later.
@@ -72,7 +73,7 @@ class AgeStock:
     interim : array
         kt caught, or taken to be, in each year from then until `first_year`.
     selectivity : array
-        F by age, over the F of the most heavily fished of the main ages in the catch.
+        F by age, over the stock's F: the median of the ages that give 5% of the catch or more.
     unexplained : array
         Deaths by age, per year, that the assessment's numbers show beyond its catch and M.
     biology : tuple
@@ -82,6 +83,8 @@ class AgeStock:
     doubt : named tuple
         The sd of the log error in the numbers at the `start`, of the `yearly` error in the
         survivors' biomass, and of that in the share of it that is `ripening`.
+    borne_f : float
+        The recent F, per year, if the spawners stand above their median on record; else 0.
     species : str
         Links the stock to its prices. If empty, `name` does.
     """
@@ -95,6 +98,7 @@ class AgeStock:
     biology: tuple[Biology, ...]
     recruitment: Recruitment
     doubt: Doubt
+    borne_f: float = 0.0
     species: str = ""
 
     @property
@@ -103,11 +107,27 @@ class AgeStock:
         return float(age_paths(self, np.zeros((1, 1)))["biomass"][0, 0])
 
     @property
-    def f40(self) -> float:
-        """The F that leaves a recruit 40% of the spawning biomass that it would give unfished."""
+    def max_fishing(self) -> float:
+        """A ceiling on F, per year: F40%, or `borne_f` up to F20%, and never above 1."""
+        return min(max(self.f_leaving(0.4), min(self.borne_f, self.f_leaving(0.2))), 1.0)
+
+    def f_leaving(self, share: float) -> float:
+        """The F that leaves a recruit some share of the spawning that it would do unfished.
+
+        Parameters
+        ----------
+        share : float
+            From 0 to 1. With 0.4 this is the reference point F40%.
+
+        Returns
+        -------
+        float
+            Per year, and at most 3.
+        """
+        require_range("share", share, 0, 1)
         fishing = np.linspace(0, HIGHEST_F, 601)
         left = spawning_per_recruit(self.biology[-1], self.selectivity * fishing[:, None])
-        return float(np.interp(-0.4 * left[0], -left, fishing))
+        return float(np.interp(-share * left[0], -left, fishing))
 
 
 def spawning_per_recruit(biology: Biology, fishing: Array) -> Array:

@@ -61,7 +61,7 @@ class Forecast:
     table : DataFrame
         The run without chance, with the columns of `det`. The last row has no catch of its own,
         and its spawners are those left if the last quota or F is repeated. By age, `recruits`
-        and `year_class` are the first age, and `F` is that of the most heavily fished main age.
+        and `year_class` are the first age, and `F` is the median of the main ages in the catch.
     biomass, spawning_biomass, recruit_biomass : array
         kt, with a row for each trial and a column for each row of `table`.
     short : array of bool

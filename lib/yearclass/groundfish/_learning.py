@@ -38,18 +38,19 @@ def _pooled(errors: Array, usual: float) -> float:
     )
 
 
-def _selectivity(past: Past, last: int) -> Array:
-    """From the last years that had a real fishery, since a closed one's bycatch is no guide."""
+def _recent_fishing(past: Past, last: int) -> tuple[float, Array]:
+    """F and selectivity in the last years with a real fishery, as bycatch is no guide."""
     rates = past.landed[: last + 1].sum(axis=1) / past.spawning_biomass[: last + 1]
     if not rates.any():
-        return np.ones(past.numbers.shape[1])
+        return 0.0, np.ones(past.numbers.shape[1])
     fished = np.flatnonzero(rates > 0.1 * np.median(rates[rates > 0]))[-_FISHERY_YEARS:]
     present = past.numbers[fished] > 0
     seen = np.flatnonzero(present.any(axis=0))
     by_age = past.fishing[fished][:, seen].mean(axis=0, where=present[:, seen])
     mean = np.interp(np.arange(present.shape[1]), seen, by_age)
     landed = past.landed[fished].sum(axis=0)
-    return mean / mean[landed >= min(_MAIN_AGE_SHARE * landed.sum(), landed.max())].max()
+    main = float(np.median(mean[landed >= min(_MAIN_AGE_SHARE * landed.sum(), landed.max())]))
+    return main, mean / main
 
 
 def _recruitment(past: Past, last: int, first_age: int, recent: Biology) -> Recruitment:
@@ -97,16 +98,19 @@ def _as_of(assessment: Assessment, last: int) -> AgeStock:
     rows = slice(max(last + 1 - _BIOLOGY_YEARS, 0), last + 1)
     recent = Biology(*(rates[rows].mean(axis=0) for rates in past.biology))
     unexplained = np.median(past.unexplained[max(last - _FISHERY_YEARS, 0) : last], axis=0)
+    fishing, selectivity = _recent_fishing(past, last)
+    spawning = past.spawning_biomass[: last + 1]
     return AgeStock(
         name=assessment.name,
         first_year=int(assessment.catch.index[last]),
         numbers=past.numbers[last],
         interim=np.empty(0),
-        selectivity=_selectivity(past, last),
+        selectivity=selectivity,
         unexplained=np.clip(unexplained, -recent.mortality / 2, 1),
         biology=_coming_biology(Biology(*(rates[last] for rates in past.biology)), recent),
         recruitment=_recruitment(past, last, int(ages[0]), recent),
         doubt=Doubt(0.0, 0.0, 0.0, 1.0),
+        borne_f=fishing if spawning[-1] >= np.median(spawning) else 0.0,
     )
 
 
@@ -158,8 +162,8 @@ def estimate_by_age(
     --------
     >>> from yearclass.groundfish import files
     >>> stock = estimate_by_age(files.example_assessments()[0], first_year=2025)
-    >>> round(stock.biomass, 1), round(stock.f40, 2)
-    (4.4, 0.17)
+    >>> round(stock.biomass, 1), round(stock.f_leaving(0.4), 2)
+    (4.5, 0.17)
     """
     last = len(assessment.catch) - 1
     stock = _through_the_years(assessment)[last]
@@ -173,14 +177,12 @@ def estimate_by_age(
             f"{stock.name}: the tables end in {stock.first_year}, so a plan can start from then to "
             f"{stock.first_year + _MOST_INTERIM_YEARS}, and not in {first_year}."
         )
-    if first_year == stock.first_year:
-        return stock
-    known = assessment._past.landed[last].sum()
-    fishing = age_paths(stock, np.array([[known]]))["F"][0, 0]
-    if assessment.next_numbers is None:
-        stock = replace(stock, first_year=stock.first_year + 1, interim=np.array([known]))
-    else:
+    known, last_year = np.array([assessment._past.landed[last].sum()]), stock.first_year
+    fishing = age_paths(stock, known[:, None])["F"][0, 0]
+    if first_year > last_year and assessment.next_numbers is not None:
         stock = _a_year_on(stock, assessment)
+    elif first_year > last_year:
+        stock = replace(stock, first_year=last_year + 1, interim=known)
     between = np.full((first_year - stock.first_year + 1, 1), fishing)
     assumed = age_paths(stock, between, by_quota=False)["catch"][:-1, 0]
     return replace(stock, first_year=first_year, interim=np.append(stock.interim, assumed))

@@ -264,7 +264,7 @@ def from_fit(by_age: pd.DataFrame, by_year: pd.DataFrame, summary: Mapping[str, 
             f"{'high' if rho > 0 else 'low'} (Mohn's ρ). The bands are widened for that, but the "
             "starting numbers are not corrected."
         )
-    return Assessment(name, *tables, following, min(float(error), 2.0), tuple(warnings))
+    return Assessment(name, *tables, following, min(float(error), 2.0), warnings=tuple(warnings))
 
 
 def example_assessments() -> list[Assessment]:

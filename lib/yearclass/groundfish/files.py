@@ -18,12 +18,12 @@ from yearclass._files import as_json
 from yearclass._locations import ROOT
 from yearclass.errors import InputError, require_choice
 from yearclass.groundfish import Assessment, Demand, SpawnerRecruit, Stock, Tables, fit_demand
-from yearclass.groundfish._stock import ARRAYS
 from yearclass.groundfish._reading import (
     example_assessments,
     read_assessment,
     read_catch_at_age,
 )
+from yearclass.groundfish._stock import ARRAYS
 from yearclass.tables import Table, _doubts, _units, read_table
 from yearclass.tables.decoding import FilePath, read_text
 

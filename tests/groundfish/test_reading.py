@@ -1,0 +1,105 @@
+"""An assessment from tables, RDAT files and catch_at_age's folder, and through quota_plan."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from groundfish_support import awkward_assessment
+from yearclass import InputError
+from yearclass._locations import ROOT
+from yearclass.biology import fishing_mortality
+from yearclass.groundfish import estimate_by_age, files
+from yearclass.runner import cli
+
+TRUE = awkward_assessment(years=12, closed=())
+KINDS = ("catch", "numbers", "weights", "maturity")
+
+
+def write(folder, **tables):
+    for kind in (*KINDS, "mortality"):
+        tables.get(kind, getattr(TRUE, kind)).to_csv(folder / f"{kind}.csv")
+    return [folder / f"{kind}.csv" for kind in KINDS], {"mortality": folder / "mortality.csv"}
+
+
+def rdat(path, scalars, **matrices):
+    def vector(values, quote=""):
+        return "c(" + ",\n".join(f"{quote}{value}{quote}" for value in values) + ")"
+
+    parts = [
+        f"{name} = structure({vector(table.to_numpy().T.ravel())},\n.Dim = {vector(table.shape)},"
+        f".Dimnames = list({vector(table.index, chr(34))}, {vector(table.columns, chr(39))}))"
+        for name, table in matrices.items()
+    ]
+    path.write_text("### made up\nstructure(list(" + ", ".join([scalars, *parts]) + "))")
+    return path
+
+
+def test_age_zero_and_m_at_age_are_kept_and_a_gap_in_the_catch_is_filled(tmp_path):
+    catch = TRUE.catch.copy()
+    catch.loc[2018] = -1
+    paths, more = write(tmp_path, catch=catch)
+    read = files.read_assessment(*paths, **more, name="a", spawning_time=0.67)
+    pd.testing.assert_frame_equal(read.history(), TRUE.history(), rtol=1e-4)
+    assert any("gaps in 2018" in text for text in read.warnings)
+    assert not any("explain" in text for text in read.warnings)
+
+
+def test_a_wrong_m_is_noticed(tmp_path):
+    read = files.read_assessment(*write(tmp_path)[0], name="a", mortality=0.05)
+    assert "fall faster than its catch and M explain" in read.warnings[-1]
+
+
+def test_asap_output_is_enough_by_itself(tmp_path):
+    fishing = 0 * TRUE.catch + fishing_mortality(TRUE.catch / TRUE.numbers, TRUE.mortality)
+    tables = {"init.N.age": TRUE.catch, "N.age": TRUE.numbers, "F.age": fishing}
+    tables |= {"M.age": TRUE.mortality, "WAA.catch.all": TRUE.weights, "maturity": TRUE.maturity}
+    path = rdat(tmp_path / "a.RDAT", "frac.yr.spawn = 6.7e-001", **tables)
+    read = files.read_assessment(None, path, name="a")
+    pd.testing.assert_frame_equal(read.history(), TRUE.history(), rtol=1e-5)
+
+
+def test_a_vpas_extra_year_is_used_without_its_stand_in_recruits(tmp_path):
+    numbers = TRUE.numbers.copy()
+    numbers.loc[2024, 0] = 7
+    (catch, _, weights, maturity), more = write(tmp_path, catch=TRUE.catch.loc[:2023])
+    path = rdat(tmp_path / "a.rdat", "mspawn = 0.5", stocknumbers=numbers)
+    read = files.read_assessment(catch, path, weights, maturity, **more, name="a")
+    start = estimate_by_age(read, 2024).numbers
+    assert start[1:] == pytest.approx(numbers.loc[2024, 1:].to_numpy())
+    assert start[0] > 1e4
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("N.age", "other", "neither ASAP's"), ("c(12,", "c(13,", "damaged"), ("", "", "lacks its")],
+)
+def test_a_faulty_rdat_is_named(tmp_path, old, new, message):
+    path = rdat(tmp_path / "a.rdat", "x = 1", **{"N.age": TRUE.numbers})
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        files.read_assessment(None, path, name="a")
+
+
+def test_the_folder_of_catch_at_age_gives_its_own_spawning_biomass(tmp_path):
+    found = files.read_catch_at_age(ROOT).history()["spawning_biomass"]
+    stored = pd.read_csv(ROOT / "results/catch_at_age_years.csv", index_col="year")["ssb"]
+    np.testing.assert_allclose(1000 * found, stored[found.index], rtol=1e-4)
+    with pytest.raises(InputError, match="holds no results of catch_at_age"):
+        files.read_catch_at_age(tmp_path)
+
+
+def test_quota_plan_takes_next_years_quota_and_reports_what_it_leaves(tmp_path):
+    (tmp_path / "q.csv").write_text("year,quota,note\n2025,3.5,1\n")
+    given = {f"{kind}_files": ROOT / f"examples/at_age_{kind}.csv" for kind in KINDS}
+    given |= {"quotas_file": tmp_path / "q.csv", "n_trials": 50}
+    options = [str(word) for pair in given.items() for word in ("-p", *pair)]
+    assert cli.main(["quota_plan", *options, "--out", str(tmp_path / "out")]) == 0
+    results = json.loads((tmp_path / "out/results/quota_plan.json").read_text("utf-8"))
+    years = pd.read_csv(tmp_path / "out/results/quota_plan_det.csv", index_col="year")
+    stock = results["stocks"]["at_age_catch"]
+    assert years.index.tolist() == [2025, 2026]
+    assert stock["final_biomass"] == years["biomass"][2026] < years["biomass"][2025] / 2
+    assert stock["backtest"]["error_3yr"] < stock["backtest"]["no_change_3yr"]
+    assert any("'note' are not used" in text for text in results["warnings"])
