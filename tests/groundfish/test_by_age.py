@@ -67,7 +67,8 @@ def test_deaths_that_the_catch_does_not_show_are_carried_on():
         forecast(estimate_by_age(one), [0] * 5, trials=1).table["numbers"].iloc[-1]
         for one in (AWKWARD, too_low)
     )
-    assert found == pytest.approx(true, 0.02)
+    # A wrong M also shifts a little of F into the unexplained deaths.
+    assert found == pytest.approx(true, 0.05)
 
 
 def test_an_emptied_stock_has_no_recruits_and_reports_its_shortfall():

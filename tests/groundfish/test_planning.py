@@ -90,7 +90,8 @@ def test_the_years_after_the_plan_stop_the_emptying():
         optimise(STOCKS[:1], flat, years=8, min_biomass=0, years_after=after).quotas["roundfish"]
         for after in (0, 10)
     )
-    assert greedy.iloc[-2:].sum() > 1.5 * patient.iloc[-2:].sum()
+    left = [groundfish.det(STOCKS[0], [*q, 0])["biomass"].iloc[-1] for q in (greedy, patient)]
+    assert left[0] < left[1] / 2
     assert patient.iloc[-1] == pytest.approx(patient.iloc[-2], 0.1)
 
 
