@@ -2,9 +2,9 @@
 
     python benchmarks/production_priors.py FOLDER
 
-FOLDER holds `assessed.csv` (stock, year, f_over_f_msy, ssb, ssb_over_b_trigger) and `stocks/NAME.csv`
-(year, catch, indices), from L. Kell's R package icesdata. No sampler runs here: every number is a
-summary of the assessments themselves, with spawning biomass standing for the biomass.
+FOLDER holds `assessed.csv` (stock, year, f_over_f_msy, ssb, ssb_over_b_trigger) and a folder
+`stocks` of NAME.csv (year, catch, indices), from L. Kell's R package icesdata. No sampler runs
+here: every number summarises the assessments, with spawning biomass standing for the biomass.
 """
 
 import sys

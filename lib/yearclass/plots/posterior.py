@@ -267,7 +267,8 @@ def projections(result: Posterior, catches: Mapping[str, float], years: int) -> 
         axes.axvline(ahead.columns[0], color=style.GREY, lw=0.8)
         axes.set_title(plot_text(title))
         axes.locator_params("x", nbins=3)
-        top = max(top, past.join(ahead).quantile(0.95).max())
+        low, high = past.join(ahead).quantile([0.75, 0.95]).max(axis=1)
+        top = max(top, min(high, 1.5 * low))
     panels[0].set(ylabel="B / B_MSY", ylim=(0, 1.05 * top))
     _legend(figure, panels[0])
     return figure

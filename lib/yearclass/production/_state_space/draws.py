@@ -21,7 +21,7 @@ FEWEST_EFFECTIVE = 400
 
 @dataclass(frozen=True)
 class Draws:
-    """Equally weighted draws, as columns. `log_ratios` undo the default prior on the fishing level."""
+    """Equally weighted draws, as columns. `log_ratios` undo the fishing level's ensemble."""
 
     model: StateSpace
     theta: Array

@@ -4,7 +4,7 @@ On real stocks a production model's likelihood overstates what catches and indic
 level of u/u_MSY, and leans towards a huge stock that fishing never touched. So that prior is an
 ensemble: the posterior is an equal mixture of those under many narrow priors, whose medians spread
 as assessed stocks do. The data move each member, but only overwhelming evidence votes one out. Weak
-data then leave the spread as it was, which stands for the model's own error, and strong data prevail.
+data then leave the spread as it was, which stands for the model's own error. Strong data prevail.
 """
 
 from __future__ import annotations

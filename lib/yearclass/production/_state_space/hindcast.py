@@ -52,7 +52,7 @@ class Hindcast:
     @property
     def skill(self) -> pd.DataFrame:
         """For each index and for `all indices`: the number of `forecasts`, how many fell `inside`
-        their band, and `mase`, their mean error in logs over that of no change. Below 1 is skill."""
+        their band, and `mase`, their error in logs over that of no change. Below 1 is skill."""
         made = self.forecasts
         parts = pd.DataFrame(
             {

@@ -298,7 +298,7 @@ def posterior(
     model : str
         "schaefer", "fox" or "pella".
     priors : dict of str to (float, float)
-        A lognormal's median and the sd of its logarithm, for any of `r` (per year), `u_msy`, `K` (in
+        A lognormal's median and the sd of its logarithm, for `r` (per year), `u_msy`, `K` (in
         the unit of the catch), `depletion` (B/K in the first year), `sigma_process`, `sigma_index`
         (beyond any known error), `shape` (p + 1, so 2 is Schaefer's), `fishing_level` (the
         long-run u/u_MSY) and `sigma_effort` (the yearly step of ln effort). None drops a default.

@@ -51,7 +51,7 @@ class Assumptions:
 
     @property
     def ensemble(self) -> tuple[float, float] | None:
-        """The default prior on the fishing level, if it applies. A user's own is an ordinary one."""
+        """The default prior on the fishing level, if it applies. A user's own is ordinary."""
         return None if "fishing_level" in self.given else self.priors.get("fishing_level")
 
 

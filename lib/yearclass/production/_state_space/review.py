@@ -112,7 +112,7 @@ def dependence(sample: Draws, influences: pd.DataFrame) -> Iterator[str]:
             yield (
                 "The status rests mainly on the default prior, which describes fished ICES stocks: "
                 f"that the harvest rate has averaged about {significant(prior[0], 2)} times u_MSY. "
-                f"About {min(round(passed_on, 1), 1):.0%} of any error in that passes into u/u_MSY. "
+                f"About {min(round(passed_on, 1), 1):.0%} of any error in that passes to u/u_MSY. "
                 "If this stock is known to be lightly fished, give another prior on fishing_level."
             )
 
@@ -173,6 +173,6 @@ def _skill_check(past: Hindcast) -> tuple[bool, str]:
     if np.isnan(mase):
         return False, "The last years have no change in an index to forecast, so skill is unknown."
     return bool(mase < 1), (
-        f"The error of {count:.0f} blind forecasts of next year's index is {mase:.2f} times that of "
-        f"assuming no change, and {inside:.0f} fell inside their 90% band."
+        f"The error of {count:.0f} blind forecasts of next year's index is {mase:.2f} times that "
+        f"of assuming no change, and {inside:.0f} fell inside their 90% band."
     )

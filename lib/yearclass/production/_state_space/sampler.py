@@ -29,7 +29,7 @@ _FEWEST_POSSIBLE = 20
 
 
 class Sample(NamedTuple):
-    """Parameters and unknowns with the draws as columns, and ln of the density over the proposal's."""
+    """Parameters and unknowns, a draw a column, and ln of the density over the proposal's."""
 
     theta: Array
     unknowns: Array

@@ -1,0 +1,142 @@
+"""Projections, the rule, the hindcast and the influence of the priors."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from production_support import simulated
+from yearclass import InputError, production
+from yearclass.data import halibut
+from yearclass.plots import posterior as plots
+
+SERIES = halibut.series().between(1990, 2013)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return production.posterior(SERIES, effective_draws=3000)
+
+
+@pytest.fixture(scope="module")
+def past(result):
+    return result.hindcast(2)
+
+
+def test_a_projection_carries_on_the_autocorrelated_noise(result):
+    draws, (start, end) = result.draws, result.project(1, catch=5).to_numpy().T
+    np.testing.assert_allclose(start, result.biomass[2014])
+    expected = start + production.surplus_production(start, draws["r"], draws["K"], 0) - 5
+    fresh = np.log(end / expected) - draws["autocorrelation"] * result.process_deviations[2013]
+    fresh /= draws["sigma_process"] * np.sqrt(1 - draws["autocorrelation"] ** 2)
+    assert (fresh.mean(), fresh.std()) == pytest.approx((0, 1), abs=0.04)
+
+
+def test_at_u_msy_a_stock_with_little_noise_goes_to_b_msy():
+    tight = {"u_msy": (0.25, 0.001), "sigma_process": (0.005, 0.01)}
+    known = production.posterior(simulated(), "schaefer", priors=tight, effective_draws=500)
+    ending = known.project(60, harvest_rate=0.25).iloc[:, -1] / known.draws["b_msy"]
+    assert ending.median() == pytest.approx(1, abs=0.01)
+
+
+def test_risk_rises_with_the_catch_and_the_advice_has_the_risk_that_it_names(result):
+    advised = result.advice(trigger=0)["catch"]
+    table = result.risk([0, advised, 3 * advised, 1e6], 5)
+    assert table.loc[(advised, 2014), "p_overfishing"] == pytest.approx(0.35, abs=0.005)
+    last = table.xs(2018, level="year")
+    assert all(last[c].is_monotonic_increasing for c in last if c.startswith("p_"))
+    assert last["p_collapse"].iloc[[0, -1]].tolist() == [0, 1]
+
+
+def test_the_rule_at_the_median_is_the_formula_of_spicts_manual(result):
+    """F(y+1) = F(y) min(1, median B(y+1) / trigger) / median(F(y) / F_MSY)."""
+    status = result.b_over_b_msy[2014].median()
+    factor = min(1, status / 1.5) / result.u_over_u_msy[2013].median()
+    catch = (factor * result.harvest_rate[2013] * result.biomass[2014]).median()
+    assert status < 1.5
+    assert result.advice(trigger=1.5, percentile=50)["catch"] == pytest.approx(catch, rel=0.03)
+
+
+def test_each_part_of_the_rule_acts(result):
+    full = result.advice(trigger=0)
+    status = full["b_over_b_msy"]
+    assert result.advice(trigger=2 * status)["catch"] == pytest.approx(full["catch"] / 2)
+    assert result.advice(trigger=0, target=0.8)["catch"] == pytest.approx(0.8 * full["catch"])
+    assert result.advice(limit=1.01 * status)["catch"] == 0
+    assert not full["warning"]
+    assert "far above any on record" in result.advice(target=2, percentile=99)["warning"]
+
+
+def test_the_corners_of_the_kobe_plot(result):
+    assert sum(result.kobe.values()) == pytest.approx(1)
+    hard = (result.u_over_u_msy[2013] > 1).mean()
+    assert result.kobe["red"] + result.kobe["orange"] == pytest.approx(hard)
+    low = (result.b_over_b_msy[2013] < 1).mean()
+    assert result.kobe["red"] + result.kobe["yellow"] == pytest.approx(low)
+
+
+def test_the_influence_of_a_prior_is_what_a_second_sample_shows():
+    def run(median):
+        return production.posterior(SERIES, priors={"fishing_level": (median, 0.3)})
+
+    low, high = run(0.8), run(1.2)
+    moved = np.log(high.draws["u_over_u_msy"]).mean() - np.log(low.draws["u_over_u_msy"]).mean()
+    told = np.mean([r.influence.loc["fishing_level", "on_u_over_u_msy"] for r in (low, high)])
+    assert told == pytest.approx(moved / np.log(1.5), abs=0.08)
+
+
+def test_a_status_that_rests_on_the_default_prior_says_so(result):
+    assert 0.5 < result.influence.loc["fishing_level", "on_u_over_u_msy"] < 1.1
+    assert "rests mainly on the default prior" in result.warnings[-1]
+
+
+def test_forecasts_are_blind(past):
+    later = np.r_[np.ones(23), 3]
+    changed = replace(
+        SERIES, catch=SERIES.catch * later, indices={"CPUE": SERIES.indices["CPUE"] * later}
+    )
+    other = production.posterior(changed, effective_draws=500).hindcast(1)
+    columns = ["year", "low", "median", "high", "no_change"]
+    assert other.forecasts[columns].equals(past.forecasts[columns].iloc[:1])
+    assert other.skill.loc["all indices", "inside"] == 0
+
+
+def test_rho_and_mase_are_as_defined(result, past):
+    full = result.biomass.median()
+    errors = [past.paths.loc[(end, end), "biomass"] / full[end] - 1 for end in (2011, 2012)]
+    assert past.rho["biomass"] == pytest.approx(np.mean(errors))
+    ours = np.abs(np.log(past.forecasts["median"] / [0.447, 0.405])).sum()
+    assert past.skill.loc["CPUE", "mase"] == pytest.approx(ours / np.log(0.447 / 0.403))
+
+
+def test_a_series_too_short_to_peel_fails_its_checks_and_still_draws():
+    series = production.Series([1, 2, 3], [1, 2, 0], {"a": [3, 2, 1]})
+    short = production.posterior(series, effective_draws=500)
+    none = short.hindcast(4)
+    assert len(none.failures) == 4
+    assert not short.checklist(none)["passed"].iloc[-2:].any()
+    assert len(plots.retrospective(short, none).axes) == 4
+    assert len(plots.indices(short, none).axes) == 1
+
+
+def test_the_retrospective_draws_each_refit_to_its_own_last_year(result, past):
+    lines = plots.retrospective(result, past).axes[0].get_lines()[1:]
+    ends = {line.get_xdata()[np.isfinite(line.get_ydata())][-1] for line in lines}
+    assert ends == {2011, 2012}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda r: r.project(3),
+        lambda r: r.project(3, catch=1, harvest_rate=0.1),
+        lambda r: r.project(3, catch=[1, 2]),
+        lambda r: r.project(0, catch=1),
+        lambda r: r.risk([-1]),
+        lambda r: r.advice(percentile=0.35),
+        lambda r: r.hindcast(0),
+    ],
+)
+def test_bad_requests_are_refused(result, call):
+    with pytest.raises(InputError):
+        call(result)
