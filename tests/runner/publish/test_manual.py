@@ -19,7 +19,7 @@ COMMANDS = [
 # These start the tests themselves, a server, or the run that nbval and CI's installation repeat.
 RUN_ELSEWHERE = [[], ["--test"], ["--lab"]]
 # The commands must work, and need not be precise, so these take their lowest allowed value.
-EFFORT = ("n_bootstrap", "n_draws", "n_peels", "n_trials")
+EFFORT = ("effective_draws", "n_bootstrap", "n_draws", "n_peels", "n_trials")
 
 
 def with_least_effort(arguments):

@@ -104,6 +104,13 @@ def test_a_parcel_needs_no_file_of_the_sender_but_the_same_library(command):
     assert "another version" in parcels.run(replace(parcel, library="other")).failure
 
 
+def test_a_failure_names_the_users_file_and_not_its_copy(command, monkeypatch):
+    monkeypatch.setattr(parcels, "execute", lambda _, v, **__: Outcome(failure=v["data_file"]))
+    Path("a.txt").touch()
+    parcel = parcels.pack(catalogue.notebooks()["toy"], rows_of("data_file\na.txt\n")[0], None)
+    assert parcel.values["data_file"] != parcels.run(parcel).failure == "a.txt"
+
+
 def notebook_with(parameters):
     cell = {"source": parameters, "metadata": {"tags": ["parameters"]}}
     return catalogue.Notebook("apply/toy.ipynb", json.dumps({"cells": [cell], "metadata": {}}))

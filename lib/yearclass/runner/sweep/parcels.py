@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ def run(parcel: Parcel, cell_seconds: int = CELL_SECONDS) -> Outcome:
         folder = Path(scratch)
         for place, content in parcel.files.items():
             _files.write(folder / place, content)
-        return execute(
+        outcome = execute(
             parcel.notebook,
             parcel.values,
             folder=folder,
@@ -70,6 +70,16 @@ def run(parcel: Parcel, cell_seconds: int = CELL_SECONDS) -> Outcome:
             as_typed=parcel.as_typed,
             cell_seconds=cell_seconds,
         )
+    return replace(outcome, failure=_with_typed_paths(outcome.failure, parcel))
+
+
+def _with_typed_paths(message: str, parcel: Parcel) -> str:
+    """The user has never seen the worker's copies of their files."""
+    for name, value in parcel.values.items():
+        paths = parcel.notebook.parameters[name].paths
+        for copy, typed in zip(paths(value), paths(parcel.as_typed[name]), strict=True):
+            message = message.replace(copy, typed)
+    return message
 
 
 @cache
