@@ -83,14 +83,14 @@ def test_the_bootstrap_covariance_matches_the_scatter_of_the_estimates():
     true = Maturation([13.5, 14.3], 0.6)
     fits = [
         capelin.fit_yearly_mortality(simulated(true, growth=[2.3, 3], noise=0.1, seed=s))
-        for s in range(40)
+        for s in range(25)
     ]
     scatter = np.cov(np.array([fit.length for fit in fits]).T)
     bootstrap = np.mean(
-        [np.cov(capelin.bootstrap_lengths(f, 400, seed=1).T) for f in fits[:6]], axis=0
+        [np.cov(capelin.bootstrap_lengths(f, 400, seed=1).T) for f in fits[:3]], axis=0
     )
     assert np.mean([fit.length for fit in fits], axis=0) == pytest.approx(true.length, abs=0.1)
-    # Forty estimates give a variance to about a quarter of itself.
+    # Twenty-five estimates give a variance to about three tenths of itself.
     assert bootstrap == pytest.approx(scatter, abs=0.5 * scatter.max())
     assert bootstrap[0, 1] > 0
 

@@ -1,6 +1,7 @@
 """What the two capelin notebooks found, and that a survey by sex feeds the whole of CAPSEX."""
 
 import json
+import re
 
 import nbformat
 import numpy as np
@@ -23,7 +24,7 @@ def stored(name):
 def test_the_stored_comparison_is_of_the_notebooks_spawners():
     ours = COMPARED.loc["filling"]
     assert sum(stored("capsex")["spawners"]) == pytest.approx(ours["our_total"], rel=0.02)
-    assert ours["correlation"] > 0.8
+    assert 0.8 < ours["correlation"] < COMPARED.loc["no model", "correlation"]
     assert {ours["widest"], ours["next_widest"]} == {1976, 1981}
     assert COMPARED.loc["no weight gain", "our_total"] < ours["their_total"] < ours["our_total"]
 
@@ -51,7 +52,7 @@ def test_each_printed_value_of_table_3_is_counted_once():
 
 def test_a_survey_by_sex_feeds_the_whole_notebook(tmp_path):
     # Invented: twice the public stock, with the males half a centimetre longer.
-    public = barents.survey().between(1974, 1984)
+    public = barents.survey().between(1974, 1981)
     by_sex = {"female": public.numbers, "male": capelin.grow(public.numbers, 0.5)}
     tables = [
         pd.DataFrame(fish[i, 0].T, columns=[f"age{age}" for age in capelin.AGES]).assign(
@@ -62,12 +63,21 @@ def test_a_survey_by_sex_feeds_the_whole_notebook(tmp_path):
     ]
     pd.concat(tables).to_csv(tmp_path / "survey.csv", index=False)
     cells = nbformat.read(ROOT / "notebooks/04_capsex.ipynb", 4).cells
-    first, *rest = [cell.source for cell in cells if cell.cell_type == "code"]
+    # To save time: no exercises or pictures, few futures, and no refit of the years to 2019.
+    skipped = {"answer", "check", "sliders"}
+    first, *rest = [
+        cell.source.replace("series = 100", "series = 4")
+        for cell in cells
+        if cell.cell_type == "code"
+        and not skipped & {*cell.metadata.get("tags", [])}
+        and not re.search(r"^(whole|since) = ", cell.source)
+    ]
     setting = f"survey_file, n_runs = {str(tmp_path / 'survey.csv')!r}, 5"
+    setting += "\nfrom yearclass.notebook import Run\nRun.figure = lambda *_: None"
     result = run_cells([first, setting, *rest[:3], "print(doubts)", *rest[3:]], tmp_path)
     assert result.returncode == 0, result.stderr
     assert "remark" in result.stdout
-    assert "Outside 1974 to 1984" in result.stdout
+    assert "Outside 1974 to 1981" in result.stdout
     found, plain = json.loads((tmp_path / "results/capsex.json").read_text()), stored("capsex")
     assert np.diff(list(found["length_by_sex"].values())) == pytest.approx(0.5, abs=0.15)
     assert sum(found["spawners"]) > 2 * sum(plain["spawners"])

@@ -252,12 +252,9 @@ def grow(numbers: Array, increment: ArrayLike) -> Array:
     whole = np.floor(steps).astype(int)
     # Shifting the cumulative numbers shares each group between the two that it lands across.
     below = np.concatenate([np.zeros_like(numbers[..., :1]), numbers.cumsum(axis=-1)], axis=-1)
-    shape = np.broadcast_shapes(below.shape, steps.shape)
-    edges = np.broadcast_to(np.arange(below.shape[-1]) - whole, shape)
-    upper, lower = (
-        np.take_along_axis(np.broadcast_to(below, shape), np.maximum(edges - back, 0), axis=-1)
-        for back in (0, 1)
-    )
+    rows = below.shape[-1] * np.arange(below[..., 0].size).reshape(*below.shape[:-1], 1)
+    shifted = below.take(rows + np.maximum(np.arange(-1, below.shape[-1]) - whole, 0))
+    upper, lower = shifted[..., 1:], shifted[..., :-1]
     moved = upper + (steps - whole) * (lower - upper)
     moved[..., -1] = below[..., -1]
     return np.maximum(np.diff(moved, axis=-1), 0)

@@ -87,12 +87,19 @@ def to_spawning(
             rate = fishing_for(
                 catch[..., month, None], exposed.sum(axis=-1, keepdims=True), natural
             )
-        taken = taken + (exposed * fraction_caught(rate, natural)).sum(axis=-1)
-        if hunted:
-            eaten = eaten + (exposed * fraction_caught(natural, rate)).sum(axis=-1)
+        if rate.any():
+            taken = taken + _total(exposed, fraction_caught(rate, natural))
+        if hunted and natural.any():
+            eaten = eaten + _total(exposed, fraction_caught(natural, rate))
         alive = alive * np.exp(-rate - natural)
-        path.append((biomass * alive * (1 + gain * (month + 1) / MONTHS_TO_SPAWNING)).sum(axis=-1))
-    return Spawning(np.stack(np.broadcast_arrays(*path), axis=-1), alive, taken, eaten)
+        path.append(_total(biomass * alive, 1 + gain * (month + 1) / MONTHS_TO_SPAWNING))
+    *path, taken, eaten = np.broadcast_arrays(*path, taken, eaten)
+    return Spawning(np.stack(path, axis=-1), alive, taken, eaten)
+
+
+def _total(by_age: Array, factor: Array) -> Array:
+    """The sum over ages of a product. On so short an axis, `@` is faster than `sum`."""
+    return (by_age * factor) @ np.ones(by_age.shape[-1])
 
 
 def winter_quota(quota: ArrayLike) -> Array:

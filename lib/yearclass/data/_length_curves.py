@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 from scipy.special import ndtr, owens_t
 
@@ -38,6 +40,7 @@ def describe(numbers: Array) -> tuple[float, ...]:
     return mean, round(sd, 3), round(skew, 3), *(_KEPT[1:] @ seen).round(5)
 
 
+@cache
 def shares(mean: float, sd: float, skew: float, long_share: float, long_excess: float) -> Array:
     """The share in each length group: a skew-normal curve, bent as little as will give these
     means (exponential tilting, solved by Newton's method)."""

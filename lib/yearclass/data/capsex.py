@@ -303,8 +303,9 @@ def spawner_comparison() -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each `model` ("capelin" for the 1985 paper, those of `stomach_fit`, and "no weight
-        gain") and what it is compared `against`: the "working group" of 1994-95, or "ICES" in 2021.
+        A row for each `model` ("capelin" for the 1985 paper, those of `stomach_fit`, "no weight
+        gain", and "no model", which is September's maturing fish less their catch) and what it is
+        compared `against`: the "working group" of 1994-95, or "ICES" in 2021.
         It has the `first` and `last` year; the `correlation`; `our_total` and `their_total` in
         million tonnes; the years with 25,000 tonnes or less, `our_empty` and `their_empty`; and
         the two years in which ours lies furthest above, `widest` and `next_widest`, with the sum
@@ -316,6 +317,8 @@ def spawner_comparison() -> pd.DataFrame:
     ours |= {str(name): winters.spawners(*constants) for name, constants in fits.iterrows()}
     lean = replace(winters, weight_gain=np.ones_like(winters.weight_gain))
     ours["no weight gain"] = lean.spawners(*fits.loc["filling"])
+    uncaught = winters.maturing.sum(axis=1) - winters.catch.sum(axis=1)
+    ours["no model"] = pd.Series(np.maximum(uncaught, 0), winters.years)
     rows = [compare(name, series, "working group", theirs) for name, series in ours.items()]
     later = ices_summary("cap.27.1-2")["SSB"].loc[1991:] / 1e6
     return pd.DataFrame([*rows, compare("filling", ours["filling"], "ICES", later)])
