@@ -11,6 +11,7 @@ import pytest
 from yearclass._locations import ROOT
 from yearclass.runner import catalogue, cli
 from yearclass.runner.publish import manual
+from yearclass.runner.sweep import parcels, rows
 
 README = (ROOT / "README.md").read_text("utf-8")
 COMMANDS = [
@@ -29,6 +30,15 @@ def with_least_effort(arguments):
     return [*arguments, *(word for option in least for word in option)]
 
 
+def keep_the_last_row(table, notebook):
+    """Every row must be ready to run. The first stock is run by another of the commands."""
+    for row in rows.read(table, notebook, {}):
+        assert not row.fault
+        assert parcels.pack(notebook, row, None).files
+    header, *_, last = table.read_text("utf-8").splitlines()
+    table.write_text(f"{header}\n{last}\n", "utf-8")
+
+
 def test_generated_tables_are_current():
     stale = [path.name for path, text in manual.pages().items() if path.read_text("utf-8") != text]
     assert not stale, "run: python run_all.py --update"
@@ -44,6 +54,9 @@ def test_the_readme_gives_the_main_commands():
 def test_a_readme_command_works(arguments, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    if "--sweep" in arguments:
+        table = tmp_path / arguments[arguments.index("--sweep") + 1]
+        keep_the_last_row(table, catalogue.notebooks()[arguments[0]])
     # One command shows that the script reaches the library; the others are spared its start-up.
     if arguments == ["--list"]:
         subprocess.run([sys.executable, ROOT / "run_all.py", *arguments], check=True)
