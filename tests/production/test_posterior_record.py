@@ -1,6 +1,8 @@
 """The shipped priors and scores are what the benchmarks compute from the assessed stocks."""
 
 import importlib
+import json
+import re
 
 import pandas as pd
 import pytest
@@ -55,3 +57,15 @@ def test_the_reports_verdict_of_no_better_than_a_naive_rule_still_holds():
     assert abs(ours["same_side"] - naive["same_side"]) <= 3
     assert abs(ours["missed"] - naive["missed"]) <= 2
     assert production_record.forecasts()["median_mase"].iloc[0] == pytest.approx(1, abs=0.1)
+
+
+def test_the_stored_report_opens_with_the_advice_and_its_record():
+    page = (ROOT / "results/production_report.html").read_text("utf-8")
+    stored = json.loads((ROOT / "results/production.json").read_text("utf-8"))
+    opening = page.split("<h2>Risks")[0]
+    headings = re.findall(r"<h2>(\w+ \w+)", opening)
+    assert headings == ["Status and", "What was", "The method"]
+    assert opening.count("<img") == 1
+    assert f"2014 is {stored['state_space']['advice']['catch']:.1f} kt" in opening
+    assert f"official value for {production_record.status()['inside'].iloc[0]}." in opening
+    assert "<h2>Version and inputs" in page
