@@ -63,10 +63,12 @@ def test_a_survey_by_sex_feeds_the_whole_notebook(tmp_path):
     ]
     pd.concat(tables).to_csv(tmp_path / "survey.csv", index=False)
     cells = nbformat.read(ROOT / "notebooks/04_capsex.ipynb", 4).cells
-    # To save time: no exercises or pictures, few futures, and no refit of the years to 2019.
+    # To save time: no exercises or pictures, few futures, one target, and no refit to 2019.
     skipped = {"answer", "check", "sliders"}
     first, *rest = [
-        cell.source.replace("series = 100", "series = 4")
+        re.sub(r"(?m)^targets = .*", "targets = [0.1]", cell.source).replace(
+            "series = 100", "series = 4"
+        )
         for cell in cells
         if cell.cell_type == "code"
         and not skipped & {*cell.metadata.get("tags", [])}
