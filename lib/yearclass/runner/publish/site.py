@@ -27,6 +27,8 @@ _SETTINGS = {
     "default_role": "code",
     "napoleon_google_docstring": False,
     "napoleon_use_ivar": True,
+    # As links, types such as Fit and Stock could lead to another model's class of that name.
+    "napoleon_use_param": False,
     "napoleon_use_rtype": False,
     "toc_object_entries_show_parents": "hide",
     "html_theme": "furo",
