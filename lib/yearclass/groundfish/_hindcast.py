@@ -63,7 +63,8 @@ def hindcast(
         the actual, less 1, and `no_change` is the same for the start's own biomass. If blind,
         `in_band` says whether STO's 90% band held. With `changes`, `change` names the last made.
     """
-    years, rows = tables.catch.index, []
+    years = tables.catch.index
+    rows: list[Row] = []
     if not (blind or changes):
         known = estimate(tables, entry_shift=entry_shift)[0]
         truth = _biomasses(known, tables)

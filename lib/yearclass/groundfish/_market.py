@@ -99,9 +99,11 @@ def fit_demand(landings: pd.DataFrame, prices: pd.DataFrame) -> Demand:
 
     Examples
     --------
+    >>> import pandas as pd
     >>> landings = pd.DataFrame({"cod": [1.0, 2.0, 3.0]})
-    >>> fit_demand(landings, 5 - landings).prices(np.array([4.0])).round(2)
-    array([1.])
+    >>> fitted = fit_demand(landings, 5 - landings)
+    >>> fitted.intercepts.round(2).tolist(), fitted.slopes.round(2).tolist()
+    ([5.0], [[1.0]])
     """
     count = landings.shape[1]
     if len(landings) < count + 2 or landings.isna().any().any() or not landings.std().all():

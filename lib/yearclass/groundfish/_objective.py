@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from yearclass.biology import Array
@@ -66,7 +67,7 @@ class Market:
         names = [name for name, has in zip(self.demand.species, held, strict=True) if has]
         return factors, np.repeat(room * (1 - 1e-6), span), names
 
-    def unsaleable(self, quotas: Array) -> Array:
+    def unsaleable(self, quotas: Array) -> NDArray[np.bool_]:
         """By stock and year: where fish are sold at a negative price."""
         return (self.sold_as.T @ self.prices(quotas).T < -1e-6) & (quotas > 0)
 

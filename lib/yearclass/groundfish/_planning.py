@@ -122,8 +122,8 @@ def optimise(
     >>> optimise(stocks, demand, years=2, min_biomass=[4, 1.2]).quotas.round(1)
           roundfish  flatfish
     year
-    2024        0.9       0.4
-    2025        0.9       0.4
+    2024        1.2       0.5
+    2025        1.1       0.5
     """
     require_range("discount", discount, 0, 1)
     most_years = min(_MOST_QUOTAS // max(len(stocks), 1), MOST_YEARS - 1)

@@ -31,6 +31,16 @@ _IN_RDAT = {
     "mortality": ("M.age", "natmort"),
     "stock_weights": ("WAA.ssb", "spstockwt", "spstockkwt"),
 }
+_IN_A_FIT = {
+    "catch": "fitted_catch",
+    "numbers": "numbers",
+    "weights": "catch_weight",
+    "maturity": "maturity",
+    "mortality": "m",
+    "spawning_time": "m_before_spawning",
+    "stock_weights": "stock_weight",
+    "f_before_spawning": "f_before_spawning",
+}
 _USUAL_M, _USUAL_SPAWNING_TIME = 0.2, 0.25
 # Per year: more deaths than this, beyond the catch and M, are no rounding error.
 _UNEXPLAINED = 0.05
@@ -246,8 +256,7 @@ def read_catch_at_age(folder: FilePath, *, name: str | None = None) -> Assessmen
 def from_fit(by_age: pd.DataFrame, by_year: pd.DataFrame, summary: Mapping[str, Any]) -> Assessment:
     """An assessment from the three results of `catch_at_age` that a forecast needs."""
     name, last = summary["stock"], summary["last_catch_year"]
-    columns = "fitted_catch numbers catch_weight maturity m m_before_spawning stock_weight"
-    tables = [by_age[c].unstack().loc[:last] for c in [*columns.split(), "f_before_spawning"]]
+    tables = {field: by_age[column].unstack().loc[:last] for field, column in _IN_A_FIT.items()}
     following = np.array(by_age["numbers"].loc[last + 1], dtype=float)
     following[0] = following[0] if summary["final_recruits_observed"] else np.nan
     rho = (summary["mohns_rho"] or {}).get("ssb") or 0.0
@@ -264,7 +273,8 @@ def from_fit(by_age: pd.DataFrame, by_year: pd.DataFrame, summary: Mapping[str, 
             f"{'high' if rho > 0 else 'low'} (Mohn's ρ). The bands are widened for that, but the "
             "starting numbers are not corrected."
         )
-    return Assessment(name, *tables, following, min(float(error), 2.0), warnings=tuple(warnings))
+    known = Assessment(name, **tables, next_numbers=following)
+    return replace(known, start_error=min(float(error), 2.0), warnings=tuple(warnings))
 
 
 def example_assessments() -> list[Assessment]:

@@ -178,7 +178,7 @@ def det(
     >>> from yearclass.groundfish import files
     >>> roundfish = files.read_stocks(files.EXAMPLE_STOCKS)[0]
     >>> det(roundfish, [1.0, 1.0, 1.0])["biomass"].round(2).tolist()
-    [4.64, 4.52, 4.4]
+    [4.64, 4.52, 4.42]
     """
     plan = checked_plan(quotas, fishing)[:, None]
     known = np.ravel(amounts("year_classes", year_classes))

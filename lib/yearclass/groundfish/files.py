@@ -200,6 +200,7 @@ def read_tables(
     if sheets is not None and (isinstance(sheets, str) or len(sheets) != 4):
         raise InputError("sheets must name four: of the catch, numbers, weights and maturity.")
     paths = catch, numbers, weights, maturity
+    on_sheets: Sequence[str | None] = sheets or (sheet,) * 4
     units = {
         "catch": catch_unit,
         "numbers": numbers_unit,
@@ -208,7 +209,7 @@ def read_tables(
     }
     whole = {
         kind: stock_tables.read(path, kind, unit=unit, decimal=decimal, encoding=encoding, sheet=on)
-        for path, (kind, unit), on in zip(paths, units.items(), sheets or [sheet] * 4, strict=True)
+        for path, (kind, unit), on in zip(paths, units.items(), on_sheets, strict=True)
     }
     found = stock_tables.check(**whole)
     read = [table.loc[:, 1:] for table in whole.values()]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -48,11 +49,11 @@ _PAST_YEARS = 25
 
 
 def _legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6))
+    figure.legend(handles=entries.values(), loc="outside lower center", ncols=6)
 
 
 def recruitment(stocks: Mapping[str, Stock], histories: Mapping[str, pd.DataFrame]) -> Figure:
