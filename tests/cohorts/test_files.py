@@ -211,3 +211,17 @@ def test_a_folder_without_a_catch_says_what_it_holds(folder):
     (folder / "cn.dat").unlink()
     with pytest.raises(InputError, match=r"no catch at age.*cw\.dat, mo\.dat"):
         cohorts.read(folder)
+
+
+def test_the_tables_may_lie_in_one_subfolder(tmp_path):
+    for name in ("cod/data", "cod/results"):
+        (tmp_path / name).mkdir(parents=True)
+    write(STOCK, tmp_path / "cod/data")
+    (tmp_path / "cod/results/catch.csv").write_text("year,catch")
+    found = cohorts.read(tmp_path / "cod")
+    assert_same(found)
+    assert found.warnings == ["The tables are read from the subfolder data."]
+    assert found.name == cohorts.read(tmp_path / "cod/data").name == "cod"
+    shutil.copytree(tmp_path / "cod/data", tmp_path / "cod/old")
+    with pytest.raises(InputError, match="each of data, old"):
+        cohorts.read(tmp_path / "cod")

@@ -11,6 +11,7 @@ from yearclass import InputError, biology, cohorts
 from yearclass.cohorts import _state_space
 from yearclass.cohorts._stock import BIOLOGY
 from yearclass.data import cohorts as real
+from yearclass.plots import cohorts as plots
 
 STOCK, TRUTH = cohorts.simulate(2, years=20)
 SPRING, AUTUMN = STOCK.surveys
@@ -209,6 +210,12 @@ def test_per_recruit_agrees_with_following_a_fish_for_centuries(fit):
 def test_a_yield_that_never_peaks_has_no_fmax():
     points = cohorts.reference_points(cohorts.fit(changed(catch_weight=1.0)))
     assert points.f.isna().tolist() == [False, False, False, True]
+
+
+def test_long_survey_names_stay_inside_the_figure(fit):
+    figure = plots.comparison(fit, {f"Without the egg survey of area {n}": fit for n in range(4)})
+    (legend,) = figure.legends
+    assert legend.get_window_extent().width < figure.bbox.width
 
 
 def test_the_record_is_near_sam():

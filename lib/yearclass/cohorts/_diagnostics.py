@@ -207,8 +207,8 @@ def _agreement(peeled: Retrospective) -> tuple[bool, str]:
     if peeled.fits:
         findings.append(
             f"Earlier fits put their last spawning biomass {abs(rho):.0%} "
-            f"{'above' if rho > 0 else 'below'} this fit's on average (Mohn's ρ {rho:z.2f}; "
-            f"{low:.2f} to {high:.2f} passes)."
+            f"{'above' if rho > 0 else 'below'} this fit's on average. That is a Mohn's ρ of "
+            f"{rho:z.2f}, and the usual limits are {low:.2f} and {high:.2f}."
         )
     for year, reason in list(peeled.failures.items())[:1]:
         findings.append(f"{len(peeled.failures)} earlier fits failed. That to {year}: {reason}")
@@ -223,8 +223,8 @@ def _dependence(fit: Fit, others: dict[str, Fit | str]) -> tuple[bool, str]:
         pulls[name] = other.by_year().at[year, "ssb"] / fit.by_year().at[year, "ssb"] - 1
     most = max(pulls, key=lambda name: abs(pulls[name]))
     return abs(pulls[most]) <= LARGEST_PULL, (
-        f"{most} the last spawning biomass moves by {pulls[most]:+z.0%} "
-        f"(the largest change; up to {LARGEST_PULL:.0%} passes)."
+        f"{most} the last spawning biomass moves by {pulls[most]:+z.0%}. "
+        f"That is the largest such change, and this check allows {LARGEST_PULL:.0%}."
     )
 
 

@@ -66,7 +66,8 @@ def read(
     Parameters
     ----------
     source : path
-        The folder, or a workbook with a sheet for each table.
+        The folder, or a workbook with a sheet for each table. The tables may also lie in one
+        folder inside it, such as ``data``.
     prefix : str, optional
         What the stock's names begin with, where the folder holds several stocks.
     natural_mortality : float, optional
@@ -97,6 +98,8 @@ def read(
     """
     place, reader = Path(source), _Reader(decimal, encoding)
     sources, notes = _sources(place), reader.warnings
+    if place.is_dir() and not _has_catch(sources):
+        sources = _in_a_subfolder(place, notes) or sources
     found, survey_sources = _names.assign(sources, place.resolve().name, prefix, notes)
     if natural_mortality is not None:
         require_range("natural_mortality", natural_mortality, 0, 10)
@@ -143,10 +146,33 @@ def _sources(place: Path) -> list[Source]:
     return files
 
 
+def _has_catch(sources: list[Source]) -> bool:
+    return any(source.kind == "catch" for source in sources)
+
+
+def _in_a_subfolder(place: Path, notes: list[str]) -> list[Source]:
+    """An assessment often keeps its tables in a folder of their own, beside its code."""
+    folders = [p for p in sorted(place.iterdir()) if p.is_dir() and not p.name.startswith(".")]
+    stocks = [
+        folder
+        for folder in folders
+        if {Source(p.name, p.stem, p).kind for p in folder.glob("*.*")} >= {"catch", "maturity"}
+    ]
+    if len(stocks) > 1:
+        names = ", ".join(folder.name for folder in stocks)
+        raise InputError(
+            f"{place.resolve().name} has a stock in each of {names}. Give one of them."
+        )
+    notes += [f"The tables are read from the subfolder {folder.name}." for folder in stocks]
+    return _sources(stocks[0]) if stocks else []
+
+
 def _title(place: Path, catch: Source) -> str:
     if catch.sheet:
         return catch.path.stem
-    return catch.stem[: len(catch.prefix)] or place.resolve().name
+    folder = place.resolve()
+    named = folder.parent if folder.name.casefold() in ("data", "ices_data") else folder
+    return catch.stem[: len(catch.prefix)] or named.name or folder.name
 
 
 @dataclass
@@ -338,7 +364,8 @@ def _as_meant(
             if not isinstance(last, str):
                 notes.append(
                     f"{name} has no ages, and is taken as an index of spawning biomass. If it "
-                    "weighs all ages, name it in biomass_surveys."
+                    "weighs all ages, name it in biomass_surveys. If it measures effort or catch, "
+                    "leave it out with skip_surveys."
                 )
         elif plus_surveys is not None:
             survey = replace(survey, plus_group=name in plus_surveys)

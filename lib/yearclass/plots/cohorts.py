@@ -239,4 +239,9 @@ def _band(
 
 def _legend(figure: Figure, panels: list[Axes]) -> None:
     handles = [handle for axes in panels for handle in axes.get_legend_handles_labels()[0]]
-    figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 5))
+    # Surveys can have long names, so take as many columns as the figure has room for.
+    for columns in range(min(len(handles), 5), 0, -1):
+        legend = figure.legend(handles=handles, loc="outside upper center", ncols=columns)
+        if columns == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()
