@@ -45,7 +45,7 @@ class Mixture:
 
 
 def single(centre: Array, covariance: Array) -> Mixture:
-    return Mixture(np.ones(1), centre[None], np.linalg.cholesky(covariance)[None])
+    return Mixture(np.ones(1), centre[None], np.linalg.cholesky(covariance[None]).astype(float))
 
 
 def fitted(points: Array, weights: Array, components: int) -> Mixture:

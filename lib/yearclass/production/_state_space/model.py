@@ -72,11 +72,11 @@ class StateSpace:
             y = self._logs[j] - self.centres[j]
             timing = series.timing.get(name, np.zeros(len(y)))
             known = known_errors(series, name)
-            for t in np.flatnonzero(np.isfinite(y)):
+            for t in np.flatnonzero(np.isfinite(y)).tolist():
                 parts = {t: 1.0}
                 if rho and t and np.isfinite(y[t - 1]):
                     parts = {t: 1 / np.sqrt(1 - rho**2), t - 1: -rho / np.sqrt(1 - rho**2)}
-                slopes = {self.n_states + j: sum(parts.values())}
+                slopes: dict[int, float] = {self.n_states + j: sum(parts.values())}
                 for year, part in parts.items():
                     for state, share in ((year, 1 - timing[year]), (year + 1, timing[year])):
                         place = self.stride * state

@@ -135,7 +135,7 @@ def _learned(model: StateSpace, drawn: Sample, weights: Array, steps: int) -> _P
     features = np.vstack([np.ones(len(weights)), drawn.theta])
     weighted = features * weights
     moments = weighted @ features.T + 1e-10 * np.eye(len(features))
-    guess = np.linalg.solve(moments, weighted @ drawn.unknowns[: model.n_states].T).T
+    guess = np.linalg.solve(moments, weighted @ drawn.unknowns[: model.n_states].T).T.astype(float)
     return _Proposal(mixture.fitted(drawn.theta, weights, components), guess, steps)
 
 
