@@ -44,6 +44,8 @@ def faults(thing):
     found += [f"{name} is no argument" for name in explained - {*arguments(thing)}]
     if not text:
         found.append("no docstring")
+    if not callable(thing) and ":" in text.split("\n")[0]:
+        found.append("the site would show what stands before the colon as a type")
     if release_support.call_of(thing) is not None:
         signature = inspect.signature(thing)
         gives = inspect.isroutine(thing) and signature.return_annotation not in (None, "None")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import json
 import re
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ from yearclass.errors import InputError
 from yearclass.runner import catalogue
 
 _MODULE = re.compile(r"^\| `(yearclass[\w.]*)` \|", re.MULTILINE)
+_MOST_SETTINGS_SHOWN = 10
 _EXTENSIONS = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 _SETTINGS = {
     "project": "yearclass",
@@ -74,19 +76,35 @@ def build(folder: Path) -> None:
 def _lay_out(source: Path) -> None:
     notebooks = catalogue.notebooks().values()
     for notebook in notebooks:
-        _files.write(source / "notebooks" / notebook.place, notebook.text)
+        _files.write(source / "notebooks" / notebook.place, _with_long_settings_folded(notebook))
     for name in ("docs", "figures"):
         shutil.copytree(ROOT / name, source / name)
     _lay_out_api(source / "docs")
     groups = {
-        "The course": [n for n in notebooks if not n.place.startswith("apply/")],
-        "Your own stock": [n for n in notebooks if n.place.startswith("apply/")],
+        "The course": [n for n in notebooks if _teaches(n)],
+        "Your own stock": [n for n in notebooks if not _teaches(n)],
     }
     _files.write(source / "index.md", _front_page(groups))
     _files.write(source / "static" / "site.css", Path(__file__).with_name("site.css").read_bytes())
     settings = [f"import sys; sys.path.insert(0, {str(PACKAGE.parent)!r})"]
     settings += [f"{name} = {value!r}" for name, value in _SETTINGS.items()]
     _files.write(source / "conf.py", "\n".join(settings))
+
+
+def _teaches(notebook: catalogue.Notebook) -> bool:
+    return notebook.in_default_run or notebook.name.endswith("_lesson")
+
+
+def _with_long_settings_folded(notebook: catalogue.Notebook) -> str:
+    """A page of parameters would stand between a reader and the result."""
+    content = json.loads(notebook.text)
+    for cell in content["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if "parameters" in tags and len(notebook.parameters) > _MOST_SETTINGS_SHOWN:
+            tags.append("hide-input")
+            prompts = {"code_prompt_show": "Show the parameters", "code_prompt_hide": "Hide them"}
+            cell["metadata"]["mystnb"] = prompts
+    return json.dumps(content)
 
 
 def _front_page(groups: dict[str, list[catalogue.Notebook]]) -> str:
