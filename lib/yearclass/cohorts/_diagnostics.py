@@ -47,7 +47,7 @@ class Retrospective:
 
     @property
     def rho(self) -> dict[str, float]:
-        """Mohn's ρ of ``ssb``, ``f`` and ``recruits``: the means of `errors`."""
+        """Mohn's ρ of ``ssb``, ``f`` and ``recruits``, which are the means of `errors`."""
         return self.errors.mean().to_dict()
 
     @cached_property
