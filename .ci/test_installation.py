@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -11,6 +12,7 @@ import pytest
 
 from yearclass import scoreboard
 from yearclass._locations import ROOT
+from yearclass.runner import catalogue
 
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 CLEAN = {k: v for k, v in os.environ.items() if not k.startswith(("YEARCLASS", "PYTHONPATH"))}
@@ -84,11 +86,23 @@ def test_a_copy_without_solutions_passes_nbval(installed):
     run(home / "exam", home / "env" / SCRIPTS / "pytest", "-q", "--nbval")
 
 
+def check_site(site):
+    """It has search, equations, help and pictures, and loads nothing from elsewhere."""
+    assert "halibut" in (site / "searchindex.js").read_text("utf-8")
+    assert "tex-chtml.js" in (site / "notebooks/05_halibut.html").read_text("utf-8")
+    assert "default_priors" in (site / "docs/api/yearclass.production.html").read_text("utf-8")
+    assert (site / "index.html").read_text("utf-8").count("<img") > len(catalogue.notebooks())
+    for page in site.rglob("*.html"):
+        html = page.read_text("utf-8")
+        for address in re.findall(r'<(?:script|img|link)\b[^>]*?(?:src|href)="([^"?#]+)', html):
+            assert (page.parent / address).is_file(), f"{page.name} loads {address}"
+
+
 def test_the_site_builds_with_its_extra_and_asks_for_it_without(installed, capfd):
     home, command = installed
     if any(home.glob("*.whl")):
         command("yearclass", "--site")
-        assert (home / "out/site/notebooks/05_halibut.html").is_file()
+        check_site(home / "out/site")
     else:
         with pytest.raises(subprocess.CalledProcessError):
             command("yearclass", "--site")

@@ -9,6 +9,9 @@ from yearclass.runner import kernels
 
 SCRIPT = """
 import json, sys
+from yearclass import notebook
+# Figures are made but not turned into pixels, which is slow and which nbval does.
+notebook.png = lambda figure: b"\\x89PNG"
 names = {"__name__": "__main__"}
 for source in json.load(sys.stdin):
     exec(source, names)

@@ -56,7 +56,7 @@ def test_every_row_that_misses_says_why():
 def test_a_changed_number_fails_nbval(tmp_path):
     notebook = nbformat.reads(NOTEBOOKS["scoreboard"].text, 4)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    table = next(o.data for o in outputs if "exact" in o.get("data", {}).get("text/plain", ""))
+    table = next(o.data for o in outputs if "Exact" in o.get("data", {}).get("text/plain", ""))
     text = table["text/plain"]
     table["text/plain"] = text[:-1] + str((int(text[-1]) + 1) % 10)
     nbformat.write(notebook, tmp_path / "changed.ipynb")

@@ -1,4 +1,4 @@
-"""The README and the manual are true, and the site built from them needs no network."""
+"""The README and the manual are true. `.ci/test_installation.py` builds and checks the site."""
 
 import re
 import shlex
@@ -73,14 +73,3 @@ def test_lab_starts_with_this_environments_kernel(tmp_path, monkeypatch):
     seen = (tmp_path / "seen").read_text()
     assert "'YEARCLASS_SLIDERS': 'live'" in seen
     assert "'JUPYTER_PATH'" in seen
-
-
-def test_the_site_has_search_and_equations_and_loads_nothing_from_elsewhere(tmp_path):
-    assert cli.main(["--site", "--out", str(tmp_path)]) == 0
-    site = tmp_path / "site"
-    assert "halibut" in (site / "searchindex.js").read_text("utf-8")
-    assert "tex-chtml.js" in (site / "notebooks/05_halibut.html").read_text("utf-8")
-    for page in site.rglob("*.html"):
-        html = page.read_text("utf-8")
-        for address in re.findall(r'<(?:script|img|link)\b[^>]*?(?:src|href)="([^"?#]+)', html):
-            assert (page.parent / address).is_file(), f"{page.name} loads {address}"
