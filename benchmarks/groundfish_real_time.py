@@ -19,18 +19,18 @@ STARTS, PEELS = 12, 5
 
 def assessment(fits, last):
     """What quota_plan reads from the folder of catch_at_age, had it been run with these years."""
-    fit, ssb = fits[last], fits[last].by_year()["ssb"]
-    earlier = range(last - PEELS, last)
+    fit, earlier = fits[last], range(last - PEELS, last)
+    peeled = cohorts.Retrospective(fit, {year: fits[year] for year in earlier}, {})
     summary = {
         "stock": "",
         "last_catch_year": last,
         "final_recruits_observed": fit.final_recruits_observed,
-        "mohns_rho": {"ssb": np.mean([fits[y].by_year()["ssb"][y] / ssb[y] - 1 for y in earlier])},
+        "mohns_rho": peeled.rho,
         "reliable": fit.reliable,
         "reason": fit.reason,
         "warnings": [],
     }
-    return from_fit(fit.by_age(), fit.by_year(), summary)
+    return from_fit(fit.by_age(), fit.by_year(), peeled.by_age(), summary)
 
 
 def errors(name):

@@ -78,9 +78,6 @@ def copied_from(originals_folder):
 @pytest.mark.parametrize("name", derived.names())
 def test_no_derived_column_repeats_an_original(copied_from, name):
     table = pd.read_csv(derived.FOLDER / f"{name}.csv")
-    if name == "groundfish/stocks":
-        # The model starts from each stock's last four to seven year classes, which are quoted.
-        table = table[table["parameter"] != "year_classes"]
     columns = table.select_dtypes("number").drop(columns=["year", "age"], errors="ignore").items()
     assert {head: found for head, values in columns if (found := copied_from(values))} == {}
 

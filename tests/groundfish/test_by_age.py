@@ -82,6 +82,19 @@ def test_the_starting_stock_is_as_uncertain_as_stated():
     assert np.log(drawn.biomass[:, 0]).std() == pytest.approx(0.3, 0.05)
 
 
+def test_the_start_is_as_uncertain_from_next_years_numbers_as_from_the_last_catch():
+    known = replace(ROUNDFISH, start_error=0.0, next_numbers=ROUNDFISH.numbers.iloc[-1].to_numpy())
+    stock = estimate_by_age(known, 2025)
+    assert stock.doubt.start == stock.doubt.yearly > 0
+
+
+def test_the_next_year_class_inherits_the_error_in_the_last():
+    stock = estimate_by_age(ROUNDFISH)
+    stock = replace(stock, recruitment=stock.recruitment._replace(sd=0.0, persistence=0.5))
+    spread = np.log(forecast(stock, [0]).recruit_biomass).std(axis=0)
+    assert spread[1] == pytest.approx(spread[0] / 2)
+
+
 def test_neither_forecast_nor_band_knows_a_later_year():
     later = np.where(AWKWARD.numbers.index > 2018, 3, 1)[:, None]
     altered = replace(

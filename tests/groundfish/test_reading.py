@@ -1,6 +1,7 @@
 """An assessment from tables, RDAT files and catch_at_age's folder, and through quota_plan."""
 
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -103,3 +104,29 @@ def test_quota_plan_takes_next_years_quota_and_reports_what_it_leaves(tmp_path):
     assert stock["final_biomass"] == years["biomass"][2026] < years["biomass"][2025] / 2
     assert stock["backtest"]["error_3yr"] < stock["backtest"]["no_change_3yr"]
     assert any("'note' are not used" in text for text in results["warnings"])
+
+
+def test_asaps_ages_from_one_become_those_of_the_catch(tmp_path):
+    (catch, _, weights, maturity), more = write(tmp_path)
+    numbers = TRUE.numbers.rename(columns=lambda age: age + 1)
+    path = rdat(tmp_path / "a.rdat", "frac.yr.spawn = 0.67", **{"N.age": numbers})
+    read = files.read_assessment(catch, path, weights, maturity, **more, name="a")
+    pd.testing.assert_frame_equal(read.history(), TRUE.history())
+    assert "taken to be those of the catch, 0 to 8" in read.warnings[0]
+
+
+def test_revisions_that_cancel_in_rho_still_widen_the_start(tmp_path):
+    for path in (ROOT / "results").glob("catch_at_age*"):
+        shutil.copy(path, tmp_path)
+    final = pd.read_csv(tmp_path / "catch_at_age_ages.csv", index_col=["year", "age"])
+
+    def error(*factors):
+        years = final.index.unique("year")[-5:]
+        peels = {
+            year: final[["numbers", "f"]] * [factor, 1]
+            for year, factor in zip(years, factors, strict=False)
+        }
+        pd.concat(peels, names=["last_year"]).to_csv(tmp_path / "catch_at_age_peels.csv")
+        return files.read_catch_at_age(tmp_path).start_error
+
+    assert error(1.5, 1 / 1.5) == pytest.approx(np.hypot(error(1, 1), np.log(1.5)))

@@ -15,7 +15,15 @@ from yearclass.groundfish.files import stock_from_values, stock_values
 from yearclass.tables import read_at_age
 from yearclass.tables.rdat import Rdat
 
-__all__ = ["backtest_errors", "cohort_shares", "demand", "hindcast_errors", "histories", "stocks"]
+__all__ = [
+    "assessed_spawners",
+    "backtest_errors",
+    "cohort_shares",
+    "demand",
+    "hindcast_errors",
+    "histories",
+    "stocks",
+]
 
 _FOLDER = "ices-eg/wg_MGWG"
 # Georges Bank cod has the shortest record, and sets the years of the joint plan.
@@ -36,6 +44,8 @@ _SPECIES = {
     "yellowtail": "FLOUNDER, YELLOWTAIL",
     "winter_flounder": "FLOUNDER, WINTER",
 }
+# Catches tell little of the latest year classes, so these many are quoted from the assessments.
+_QUOTED = 3
 _KG_PER_POUND = 0.45359237
 
 
@@ -45,7 +55,8 @@ def stocks() -> dict[str, groundfish.Stock]:
     Returns
     -------
     dict of Stock
-        By name, from `groundfish.estimate`.
+        By name, from `groundfish.estimate`. The last three year classes are the assessments',
+        and any earlier ones are those of `histories`.
 
     Examples
     --------
@@ -116,12 +127,18 @@ def _estimate(name: str) -> tuple[groundfish.Stock, pd.DataFrame]:
     return groundfish.estimate(_tables(name).until(_PLAN_YEAR))
 
 
+def _with_our_year_classes(name: str) -> groundfish.Stock:
+    stock = _estimate(name)[0]
+    born = np.arange(_PLAN_YEAR - len(stock.year_classes), _PLAN_YEAR - _QUOTED)
+    return replace(stock, year_classes=np.r_[_young(name)[born], stock.year_classes[-_QUOTED:]])
+
+
 @derived.summary("groundfish/stocks")
 def _parameters() -> pd.DataFrame:
     rows = [
         (name, parameter, float(value))
         for name in _NAMES
-        for parameter, values in stock_values(_estimate(name)[0]).items()
+        for parameter, values in stock_values(_with_our_year_classes(name)).items()
         if not isinstance(values, str)
         for value in np.atleast_1d(values)
     ]
@@ -153,6 +170,25 @@ def _young(name: str) -> pd.Series:
         per_young = (per_young * survival).shift(1, fill_value=0) + share
         found[age], expected[age] = (tables.catch[age] / rate).shift(-age), per_young.shift(-age)
     return pd.DataFrame(found).sum(axis=1, min_count=3) / pd.DataFrame(expected).sum(axis=1)
+
+
+@derived.summary("groundfish/assessed_spawners")
+def assessed_spawners() -> pd.DataFrame:
+    """Each stock's spawning biomass from 1978 to 2011, by its assessment's numbers at age.
+
+    The spawners of `histories` are worked out from the catch, and can be several times these.
+
+    Returns
+    -------
+    DataFrame
+        By `stock`: its `first_year`, and in kt the mean of the `first` three years, that of the
+        three `last` before 2011, and the `most` in any year.
+    """
+    rows = []
+    for name in _NAMES:
+        kt = _assessment(name).history()["spawning_biomass"].loc[:_PLAN_YEAR]
+        rows.append((name, kt.index[0], kt.iloc[:3].mean(), kt.iloc[-4:-1].mean(), kt.max()))
+    return pd.DataFrame(rows, columns=["stock", "first_year", "first", "last", "most"])
 
 
 @derived.summary("groundfish/partial_recruitment")

@@ -163,7 +163,8 @@ def _years(
 ) -> Iterator[Step]:
     """Each year's variables by trial, from `first_year`."""
     numbers, rule = stock.numbers * np.exp(errors["start"]), stock.recruitment
-    departure, parents = np.full(len(numbers), rule.departure), list(rule.parents)
+    # The next year classes follow from the last, and so inherit the error in its count.
+    departure, parents = rule.departure + errors["start"][:, 0], list(rule.parents)
     ripening = np.zeros(len(numbers))
     for year, amount in enumerate([*stock.interim, *plan]):
         rates, planned = (

@@ -203,6 +203,8 @@ def _a_year_on(stock: AgeStock, assessment: Assessment) -> AgeStock:
         numbers=np.where(given > 0, given, expected),
         biology=stock.biology[1:],
         recruitment=rule._replace(departure=departure, parents=parents),
+        # These numbers have come through one more year, with its error.
+        doubt=stock.doubt._replace(start=float(np.hypot(stock.doubt.start, stock.doubt.yearly))),
     )
 
 

@@ -102,10 +102,13 @@ class Limits:
                 )
 
     def survey(self, quotas: Array) -> Survey:
-        taken = np.minimum(self._run(quotas[:, None])[1][:, 0], quotas)
         # Steps downwards stay clear of the limit on F, beyond which a quota has no effect.
         step = 1e-5 * self.size
-        runs = self._run(taken[:, None] - step * np.eye(self.span, self.span + 1, 1))[0]
+        steps = step * np.eye(self.span, self.span + 1, 1)
+        runs, catches = self._run(quotas[:, None] - steps)
+        taken = np.minimum(catches[:, 0], quotas)
+        if (quotas - taken).max() > 1e-6 * step:
+            runs = self._run(taken[:, None] - steps)[0]
         values, planned = runs[..., 0], runs[:2, : self.years, 0]
         below = planned < self.goals[:, None] * (1 - 1e-12)
         margins = np.zeros(planned.shape)

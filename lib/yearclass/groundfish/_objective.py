@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from yearclass.biology import Array
-from yearclass.errors import require_choice
+from yearclass.errors import InputError
 from yearclass.groundfish._forecast import AnyStock
 from yearclass.groundfish._market import Demand
+from yearclass.text import significant
 
 # At a flat price many plans tie. This cost per kg, at a quota of the whole stock, picks one.
 _TIE_BREAK = 1e-3
@@ -27,7 +28,11 @@ class Market:
     def __init__(self, stocks: Sequence[AnyStock], demand: Demand) -> None:
         names = [stock.species or stock.name for stock in stocks]
         for stock, name in zip(stocks, names, strict=True):
-            require_choice(f"The species of {stock.name}", name, demand.species)
+            if name not in demand.species:
+                raise InputError(
+                    f"The prices have no species {name!r}. Set the species of {stock.name} to one "
+                    f"of: {', '.join(demand.species)}."
+                )
         self.demand, self.sizes = demand, np.array([stock.biomass for stock in stocks])
         self.sold_as = np.equal.outer(demand.species, names).astype(float)
         self.planned = self.sold_as.any(axis=1)
@@ -82,10 +87,14 @@ class Market:
             if outside := np.sum((kt > most) | (kt < least)):
                 found.append(
                     f"The price of {name} is extrapolated in {outside} of {len(kt)} years: the "
-                    f"plan lands {kt.min():.3g} to {kt.max():.3g} kt, and prices were fitted to "
-                    f"landings of {least:.3g} to {most:.3g} kt."
+                    f"plan lands {_span(kt.min(), kt.max())} kt, and prices were fitted to "
+                    f"landings of {_span(least, most)} kt."
                 )
         return found
+
+
+def _span(least: float, most: float) -> str:
+    return " to ".join(dict.fromkeys([significant(least), significant(most)]))
 
 
 def nearness(targets: Array, worth: Array) -> tuple[sparse.sparray, Array]:

@@ -44,6 +44,7 @@ _IN_A_FIT = {
 _USUAL_M, _USUAL_SPAWNING_TIME = 0.2, 0.25
 # Per year: more deaths than this, beyond the catch and M, are no rounding error.
 _UNEXPLAINED = 0.05
+_CHECK_M = "Check that M is the assessment's, and that the catch includes discards."
 _LARGE_RHO = 0.2
 
 
@@ -102,7 +103,7 @@ def read_assessment(
     paths["stock_weights"] = stock_weights
     on_sheet, units = dict(zip(_FOUR, sheets or (), strict=False)), units or {}
     tables, times = _from_rdat(numbers, units.get("numbers")) if is_rdat(numbers) else ({}, {})
-    in_rdat = numbers if tables else None
+    in_rdat, of_rdat = numbers if tables else None, list(tables.values())
     for kind, path in paths.items():
         if path not in (None, in_rdat):
             like = kind.removeprefix("stock_")
@@ -112,7 +113,8 @@ def read_assessment(
             )
     if lacking := [kind for kind in _FOUR if kind not in tables]:
         raise InputError(f"{name} lacks its {listed(lacking, 'and')}. Give {lacking[0]}_files.")
-    found = stock_tables.check(**{kind: tables[kind] for kind in _FOUR})
+    found = _renumber(of_rdat, tables["catch"])
+    found += stock_tables.check(**{kind: tables[kind] for kind in _FOUR})
     if stock_weights is not None:
         found += stock_tables.check(weights=tables["stock_weights"])
     rates: dict[str, Any] = {"mortality": _USUAL_M, "spawning_time": _USUAL_SPAWNING_TIME} | times
@@ -131,7 +133,7 @@ def read_assessment(
             f"{name} has no stock_weights_files, so its weights on 1 January and at spawning are "
             "interpolated from those in the catch. Its biomass may differ from your assessment's."
         )
-    return replace(read, warnings=(*found, *left_out, *_unexplained(read)))
+    return replace(read, warnings=(*found, *left_out, *_unexplained(read, _CHECK_M)))
 
 
 def _from_rdat(
@@ -163,6 +165,19 @@ def _from_rdat(
         "f_before_spawning": file.number("fspawn"),
     }
     return tables, {name: time for name, time in times.items() if time is not None}
+
+
+def _renumber(of_rdat: list[pd.DataFrame], catch: pd.DataFrame) -> list[str]:
+    """Give an RDAT's tables the ages of the catch, as ASAP counts from 1 whatever the first age."""
+    ages, counted = catch.columns, list(range(1, catch.shape[1] + 1))
+    changed = [table for table in of_rdat if ages[0] != 1 and list(table.columns) == counted]
+    for table in changed:
+        table.columns = ages
+    return [
+        f"{table.attrs['name']}: the ages 1 to {len(ages)} are taken to be those of the catch, "
+        f"{ages[0]} to {ages[-1]}."
+        for table in changed[:1]
+    ]
 
 
 def _aligned(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], Any, list[str]]:
@@ -204,15 +219,14 @@ def _aligned(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], 
     return aligned, following, notes
 
 
-def _unexplained(read: Assessment) -> list[str]:
+def _unexplained(read: Assessment, advice: str) -> list[str]:
     """A warning where the recent numbers do not follow from the catch and M."""
     past = read._past
     kt = (past.numbers * past.biology.january_weights)[-6:-1].sum(axis=0)
     deaths = np.average(np.median(past.unexplained[-5:], axis=0), weights=kt)
     warning = (
         f"The numbers of {read.name} fall {'faster' if deaths > 0 else 'more slowly'} than its "
-        f"catch and M explain, by {abs(deaths):.2f} a year. The forecast carries that on. Check "
-        "that M is the assessment's, and that the catch includes discards."
+        f"catch and M explain, by {abs(deaths):.2f} a year. The forecast carries that on. {advice}"
     )
     return [warning] * bool(abs(deaths) > _UNEXPLAINED)
 
@@ -231,7 +245,7 @@ def read_catch_at_age(folder: FilePath, *, name: str | None = None) -> Assessmen
     -------
     Assessment
         With the fitted catch. Its `start_error` joins the fit's own error in the last spawning
-        biomass with the size of Mohn's ρ.
+        biomass with the root mean square of the revisions in its retrospective.
     """
     places = [
         p for p in (Path(folder) / "results", Path(folder)) if (p / "catch_at_age.json").is_file()
@@ -244,7 +258,8 @@ def read_catch_at_age(folder: FilePath, *, name: str | None = None) -> Assessmen
         summary = json.loads((places[0] / "catch_at_age.json").read_text("utf-8"))
         by_age = pd.read_csv(places[0] / "catch_at_age_ages.csv", index_col=["year", "age"])
         by_year = pd.read_csv(places[0] / "catch_at_age_years.csv", index_col="year")
-        return from_fit(by_age, by_year, summary | ({"stock": name} if name else {}))
+        peels = pd.read_csv(places[0] / "catch_at_age_peels.csv", index_col=[0, 1, 2])
+        return from_fit(by_age, by_year, peels, summary | ({"stock": name} if name else {}))
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
@@ -253,16 +268,34 @@ def read_catch_at_age(folder: FilePath, *, name: str | None = None) -> Assessmen
         ) from None
 
 
-def from_fit(by_age: pd.DataFrame, by_year: pd.DataFrame, summary: Mapping[str, Any]) -> Assessment:
-    """An assessment from the three results of `catch_at_age` that a forecast needs."""
+def _revisions(by_age: pd.DataFrame, peels: pd.DataFrame) -> list[float]:
+    """The log of each earlier fit's last spawning biomass over this fit's for that year."""
+    found = []
+    for year in peels.index.unique(0):
+        now = by_age.loc[year]
+        kg = now["stock_weight"] * now["maturity"] * np.exp(-now["m_before_spawning"] * now["m"])
+        then, since = (
+            (kg * fit["numbers"] * np.exp(-now["f_before_spawning"] * fit["f"])).sum()
+            for fit in (peels.xs((year, year)), now)
+        )
+        found.append(np.log(then / since))
+    return found
+
+
+def from_fit(
+    by_age: pd.DataFrame, by_year: pd.DataFrame, peels: pd.DataFrame, summary: Mapping[str, Any]
+) -> Assessment:
+    """An assessment from the four results of `catch_at_age` that a forecast needs."""
     name, last = summary["stock"], summary["last_catch_year"]
     tables = {field: by_age[column].unstack().loc[:last] for field, column in _IN_A_FIT.items()}
     following = np.array(by_age["numbers"].loc[last + 1], dtype=float)
     following[0] = following[0] if summary["final_recruits_observed"] else np.nan
     rho = (summary["mohns_rho"] or {}).get("ssb") or 0.0
     spread = np.log(by_year.loc[last, "ssb_high"] / by_year.loc[last, "ssb_low"]) / (2 * 1.96)
-    error = np.hypot(spread if np.isfinite(spread) else Assessment.start_error, np.log1p(rho))
-    warnings = list(summary["warnings"])
+    # Revisions up and down cancel in ρ, but each was an error.
+    revised = np.square(_revisions(by_age, peels.sort_index()) or [0]).mean() ** 0.5
+    error = np.hypot(spread if np.isfinite(spread) else Assessment.start_error, revised)
+    warnings = [f"From the fit of {name}: {text}" for text in summary["warnings"]]
     if not summary["reliable"]:
         warnings.insert(
             0, f"The fit of {name} is not reliable, so nor is its plan: {summary['reason']}"
@@ -274,6 +307,7 @@ def from_fit(by_age: pd.DataFrame, by_year: pd.DataFrame, summary: Mapping[str, 
             "starting numbers are not corrected."
         )
     known = Assessment(name, **tables, next_numbers=following)
+    warnings += _unexplained(known, "The fit needs it to reconcile the surveys with the catch.")
     return replace(known, start_error=min(float(error), 2.0), warnings=tuple(warnings))
 
 

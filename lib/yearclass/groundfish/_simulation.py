@@ -18,8 +18,10 @@ MOST_YEARS = 200
 MAX_TRIAL_YEARS = 200_000_000
 # No fleet takes more than this F does. A quota beyond it is a shortfall.
 HIGHEST_F = 3.0
-# Trials per block: few enough to stay in the processor's cache.
+# Trials are drawn in blocks of this many, which fixes what a seed gives.
 BLOCK = 4096
+# STO runs this many together: enough to hide Python's cost, and few enough for the cache.
+_TOGETHER = 3 * BLOCK
 _KEPT = ("numbers", "biomass", "spawners", "recruits")
 
 Step = dict[str, Array]
@@ -264,16 +266,17 @@ def class_trials(
     highest = float(fraction_caught(HIGHEST_F, stock.natural_mortality))
     kept: Step = {name: np.empty((len(plan), trials)) for name in names}
     kept["short"] = np.empty((len(plan), trials), dtype=bool)
-    for first in range(0, trials, BLOCK):
-        luck = random.standard_normal((len(plan), min(BLOCK, trials - first)))
-        luck *= -noise.sd
+    for first in range(0, trials, _TOGETHER):
+        luck = np.empty((len(plan), min(_TOGETHER, trials - first)))
+        for block in np.hsplit(luck, range(BLOCK, luck.shape[1], BLOCK)):
+            np.multiply(random.standard_normal(block.shape), -noise.sd, out=block)
         luck -= noise.mean
         # Those born in the last year recruit too late to count.
         np.exp(luck[:-1], out=luck[:-1])
         steps = class_years(stock, plan, luck, by_quota=by_quota, line=line, highest_rate=highest)
         for year, step in enumerate(steps):
             for name, values in kept.items():
-                values[year, first : first + BLOCK] = step[name]
+                values[year, first : first + _TOGETHER] = step[name]
     return kept
 
 
