@@ -104,6 +104,7 @@ def test_quota_plan_takes_next_years_quota_and_reports_what_it_leaves(tmp_path):
     assert stock["final_biomass"] == years["biomass"][2026] < years["biomass"][2025] / 2
     assert stock["backtest"]["error_3yr"] < stock["backtest"]["no_change_3yr"]
     assert any("'note' are not used" in text for text in results["warnings"])
+    assert any("times its largest catch" in text for text in results["warnings"])
 
 
 def test_asaps_ages_from_one_become_those_of_the_catch(tmp_path):
