@@ -151,7 +151,7 @@ def test_both_routes_give_the_same_stocks_and_the_hindcast_aim(request):
     )
     request.getfixturevalue("on_originals")
     for name in stored:
-        fresh = groundfish.estimate(new_england._tables(name).until(2011))[0]
+        fresh = new_england._with_our_year_classes(name)
         assert det(fresh, fishing=[0.3] * 5)["biomass"].tolist() == pytest.approx(
             stored[name].tolist(), 1e-3
         )

@@ -108,7 +108,7 @@ class AgeStock:
 
     @property
     def max_fishing(self) -> float:
-        """A ceiling on F, per year: F40%, or `borne_f` up to F20%, and never above 1."""
+        """A ceiling on F, per year, of F40% or of `borne_f` up to F20%, and never above 1."""
         return min(max(self.f_leaving(0.4), min(self.borne_f, self.f_leaving(0.2))), 1.0)
 
     def f_leaving(self, share: float) -> float:

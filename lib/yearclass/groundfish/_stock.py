@@ -145,7 +145,7 @@ class Stock:
 
     @property
     def biomass(self) -> float:
-        """Equation (2): kt at the start."""
+        """kt at the start, by equation (2)."""
         return float(self.numbers @ self.weights) / 1000
 
 
