@@ -57,6 +57,22 @@ def test_the_rule_at_the_median_is_the_formula_of_spicts_manual(result):
     assert result.advice(trigger=1.5, percentile=50)["catch"] == pytest.approx(catch, rel=0.03)
 
 
+@pytest.mark.parametrize(("last", "warned"), [(2011, False), (2010, True)])
+def test_indices_that_end_years_before_the_catches_are_named(last, warned):
+    index = np.where(SERIES.years > last, np.nan, SERIES.indices["CPUE"])
+    stale = production.posterior(replace(SERIES, indices={"CPUE": index}), effective_draws=500)
+    assert any(f"No index has a value after {last}" in w for w in stale.warnings) == warned
+
+
+@pytest.mark.parametrize(("error", "passed"), [(0.204, True), (0.206, False)])
+def test_the_retrospective_is_judged_as_it_is_printed(result, past, error, passed):
+    paths = past.paths.copy()
+    for end in (2011, 2012):
+        paths.loc[(end, end), :] = paths.loc[(2013, end), :] * (1 - error)
+    checks = result.checklist(replace(past, paths=paths))
+    assert checks.loc["Retrospective stable", "passed"] == passed
+
+
 def test_each_part_of_the_rule_acts(result):
     full = result.advice(trigger=0)
     status = full["b_over_b_msy"]

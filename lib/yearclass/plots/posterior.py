@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-from scipy.stats import norm
 
 from yearclass.plots import charts, style
 from yearclass.production import Hindcast, Posterior
@@ -95,8 +94,8 @@ def kobe(result: Posterior) -> Figure:
     right, top = 1.1 * np.maximum(cloud.quantile(0.98), [max(x.max(), 2), max(y.max(), 2)])
     corners = {
         "green": ([1, right], 0, 1, style.GREEN, "neither"),
-        "yellow": ([0, 1], 0, 1, "#F0E442", "below B_MSY"),
-        "orange": ([1, right], 1, top, style.ORANGE, "overfishing"),
+        "yellow": ([0, 1], 0, 1, "#F0E442", "below B_MSY only"),
+        "orange": ([1, right], 1, top, style.ORANGE, "overfishing only"),
         "red": ([0, 1], 1, top, style.VERMILION, "both"),
     }
     for name, (*area, colour, words) in corners.items():
@@ -136,7 +135,7 @@ def priors(result: Posterior) -> Figure:
         if name in result.priors:
             median, sd = result.priors[name]
             grid = np.log(median) + min(sd, 3) * np.linspace(-3, 3, 101)
-            density = norm.pdf(grid, np.log(median), sd)
+            density = np.exp(-(((grid - np.log(median)) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
             axes.plot(np.exp(grid), density, color=style.VERMILION, label="prior")
         axes.set(xscale="log", xlabel=name, yticks=[], ylim=0)
         _plain_ticks(axes)

@@ -146,10 +146,14 @@ def residuals(fits: Fits) -> Figure:
     Returns
     -------
     Figure
-        A row of two panels for each index.
+        Two panels for each index. With over three indices, a row holds two of them.
     """
     series = next(iter(fits.values())).series
-    figure, panels = charts.grid(2 * len(series.indices), sharex=True)
+    # Shared axes take time by the square of their number.
+    many = len(series.indices) > 3
+    figure, panels = charts.grid(2 * len(series.indices), 4 if many else 2, sharex=not many)
+    if many:
+        figure.set_figheight(0.5 + 1.6 * -(-len(series.indices) // 2))
     for (name, index), left, right in zip(
         series.indices.items(), panels[::2], panels[1::2], strict=True
     ):
@@ -161,10 +165,12 @@ def residuals(fits: Fits) -> Figure:
             span = fit.biomass.loc[int(times.min()) : int(np.ceil(times.max()))]
             left.plot(fit.indices[name]["q"] * span, label=_title(model, fit), **_LOOKS[fit.model])
             right.plot(times, fit.residuals[name][seen], marker="o", lw=0.8, **_LOOKS[fit.model])
-        left.set(title=plot_text(name), ylabel="Index", ylim=0)
+        left.set(title=plot_text(name[:24] if many else name), ylabel="Index", ylim=0)
         right.set(title="Residuals", ylabel="ln(observed / fitted)")
-        style.whole_years(left)
-        style.whole_years(right)
+        for axes in (left, right):
+            style.whole_years(axes, "" if many else "Year")
+            if many:
+                axes.locator_params(nbins=3)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
     return figure
 

@@ -128,8 +128,8 @@ class Fit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What is easily misread even in a reliable fit, in sentences: the meaning of a prior on
-        r, catches above the biomass, and a history on the edge of collapse."""
+        """Sentences on what is easily misread even in a reliable fit. They cover the meaning of a
+        prior on r, catches above the biomass, and a history on the edge of collapse."""
         return tuple(_checklist.warnings(self._problem, self._point))
 
     def profile_intervals(self, level: float = 0.95) -> pd.DataFrame:

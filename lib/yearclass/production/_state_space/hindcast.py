@@ -44,15 +44,18 @@ class Hindcast:
 
     @property
     def rho(self) -> dict[str, float]:
-        """Mohn's ρ of each column of `paths`: the mean relative error in a refit's last year."""
+        """Mohn's ρ of each column of `paths`, the mean relative error in a refit's last year."""
         *ends, last = sorted(self.paths.index.unique("end"))
         errors = [self.paths.loc[end, end] / self.paths.loc[last, end] - 1 for end in ends]
         return pd.DataFrame(errors, columns=self.paths.columns, dtype=float).mean().to_dict()
 
     @property
     def skill(self) -> pd.DataFrame:
-        """For each index and for `all indices`: the number of `forecasts`, how many fell `inside`
-        their band, and `mase`, their error in logs over that of no change. Below 1 is skill."""
+        """The forecasts' scores, with a row for each index and one for `all indices`.
+
+        The columns are the number of `forecasts`, how many fell `inside` their band, and `mase`,
+        their error in logs over that of no change. Below 1 is skill.
+        """
         made = self.forecasts
         parts = pd.DataFrame(
             {

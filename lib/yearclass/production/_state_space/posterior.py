@@ -86,14 +86,20 @@ class Posterior:
 
     @cached_property
     def index_fit(self) -> pd.DataFrame:
-        """By index and year: the `observed` value, the fitted `median`, the band from `low` to
-        `high` that should hold 90% of observations, and the `residual` ln(observed / median)."""
+        """How each index is fitted, with a row for each index and year.
+
+        The columns are the `observed` value, the fitted `median`, the band from `low` to `high`
+        that should hold 90% of observations, and the `residual` ln(observed / median).
+        """
         return review.index_fit(self._sample)
 
     @cached_property
     def kobe(self) -> dict[str, float]:
-        """The chance of each corner of the Kobe plot: `green` is at or above B_MSY with no
-        overfishing, `orange` above it with overfishing, `yellow` below it without, `red` both."""
+        """The chance of each corner of the Kobe plot, in the last year with a measured catch.
+
+        `green` is at or above B_MSY with no overfishing, and `orange` is there with overfishing.
+        `yellow` is below B_MSY with no overfishing, and `red` is below it with overfishing.
+        """
         low, hard = self._sample.table["b_over_b_msy"] < 1, self._sample.table["u_over_u_msy"] > 1
         corners = {"green": ~low & ~hard, "orange": ~low & hard, "yellow": low & ~hard}
         return {
@@ -102,9 +108,12 @@ class Posterior:
 
     @cached_property
     def influence(self) -> pd.DataFrame:
-        """A row for each prior: whether it was `given`, its `prior_median` and `prior_sd`, and the
+        """How far the status rests on each prior, with a row for each.
+
+        The columns say whether it was `given`, its `prior_median` and `prior_sd`, and the
         posterior's `median` and 90% interval. `on_b_over_b_msy` and `on_u_over_u_msy` are the
-        percent by which the status moves if the prior's median is 1% higher."""
+        percent by which the status moves if the prior's median is 1% higher.
+        """
         return review.influence(self._sample)
 
     @property
@@ -120,9 +129,16 @@ class Posterior:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """A sentence for each prior that the data conflict with, and one if the status rests
-        mainly on the default prior on the fishing level."""
-        return (*review.conflicts(self._sample), *review.dependence(self._sample, self.influence))
+        """Sentences on what weakens even a reliable posterior.
+
+        They name indices that all end years before the catches, each prior that the data conflict
+        with, and a status that rests mainly on the default prior on the fishing level.
+        """
+        return (
+            *review.unobserved(self._sample),
+            *review.conflicts(self._sample),
+            *review.dependence(self._sample, self.influence),
+        )
 
     def intervals(self) -> pd.DataFrame:
         """The median and 90% interval of each column of `draws` that varies.

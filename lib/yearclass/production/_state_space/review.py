@@ -21,6 +21,8 @@ _WIDEST = 100
 # A posterior this many of a prior's sds from its median conflicts with it.
 _CONFLICT = 2.0
 _LEVEL_CONFLICT = 1.5
+# Two years with no index are usual for a survey that is not made every year.
+_MOST_UNOBSERVED = 2
 _NUISANCES = ("sigma_process", "sigma_index", "sigma_effort")
 
 
@@ -80,6 +82,16 @@ def influence(sample: Draws) -> pd.DataFrame:
     columns = ["given", "prior_median", "prior_sd", "low", "median", "high"]
     columns += ["on_b_over_b_msy", "on_u_over_u_msy"]
     return pd.DataFrame(rows.values(), pd.Index(list(rows), name="prior"), columns)
+
+
+def unobserved(sample: Draws) -> Iterator[str]:
+    series = sample.model.series
+    last = series.years[np.isfinite(list(series.indices.values())).any(axis=0)][-1]
+    if (gap := series.years[sample.now] - last) > _MOST_UNOBSERVED:
+        yield (
+            f"No index has a value after {last}. The stock's last {gap} years, and so its status "
+            "and the advice, are projected from the catches alone."
+        )
 
 
 def conflicts(sample: Draws) -> Iterator[str]:
@@ -165,7 +177,10 @@ def _retrospective_check(past: Hindcast) -> tuple[bool, str]:
     if np.isnan(biomass):
         return False, causes.strip()
     words = f"Mohn's ρ is {biomass:z.2f} for B/B_MSY and {rate:z.2f} for u/u_MSY; ±0.2 is accepted."
-    return bool(abs(biomass) <= 0.2 and not abs(rate) > 0.2 and not causes), words + causes
+    # Judged as it is shown, so that a printed 0.20 never fails.
+    return not causes and not any(
+        abs(round(rho, 2)) > 0.2 for rho in (biomass, rate)
+    ), words + causes
 
 
 def _skill_check(past: Hindcast) -> tuple[bool, str]:

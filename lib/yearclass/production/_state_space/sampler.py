@@ -94,18 +94,16 @@ def _gathered(
 ) -> tuple[Sample, float]:
     """Draw until enough are effective, or patience ends."""
     wanted, most = 1.02 * effective, _PATIENCE * max(effective, 2 * _BATCH)
-    batches: list[Sample] = []
-    needed = 1.5 * effective
+    parts: list[Sample] = []
+    needed, tried = 1.5 * effective, 0
     while True:
-        while len(batches) * _BATCH < min(needed, most):
-            batches.append(proposal.sample(model, rng))
-        drawn = _joined(batches)
-        reached, tried = (
-            _ess_resampled(_capped(drawn.log_weights(model)), 2 * effective),
-            len(drawn.log_ratios),
-        )
+        while tried < min(needed, most):
+            parts.append(proposal.sample(model, rng))
+            tried += _BATCH
+        parts = [_joined(parts)]  # which frees the batches
+        reached = _ess_resampled(_capped(parts[0].log_weights(model)), 2 * effective)
         if reached >= wanted or tried >= most:
-            return drawn, reached
+            return parts[0], reached
         needed = tried * min(wanted / reached, 2)
 
 
