@@ -73,6 +73,11 @@ def test_the_retrospective_is_judged_as_it_is_printed(result, past, error, passe
     assert checks.loc["Retrospective stable", "passed"] == passed
 
 
+def test_no_skill_is_blamed_on_the_refits_if_all_failed(result, past):
+    failed = production.Hindcast(past.paths.loc[[2013]], past.forecasts[:0], {2012: "Too few."})
+    assert "Every refit failed" in result.checklist(failed)["finding"].iloc[-1]
+
+
 def test_each_part_of_the_rule_acts(result):
     full = result.advice(trigger=0)
     status = full["b_over_b_msy"]

@@ -185,6 +185,8 @@ def _retrospective_check(past: Hindcast) -> tuple[bool, str]:
 
 def _skill_check(past: Hindcast) -> tuple[bool, str]:
     count, inside, mase = past.skill.loc["all indices"]
+    if past.paths.index.unique("end").size == 1:
+        return False, "Every refit failed, so skill is unknown."
     if np.isnan(mase):
         return False, "The last years have no change in an index to forecast, so skill is unknown."
     return bool(mase < 1), (
