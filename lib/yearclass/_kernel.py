@@ -24,7 +24,7 @@ def is_attended() -> bool:
 
 def cells_run() -> list[str]:
     """The source of each cell that has been run, oldest first."""
-    return list(get_ipython().history_manager.input_hist_parsed) if is_present() else []
+    return list(_kernel().shell.history_manager.input_hist_parsed) if is_present() else []
 
 
 def _kernel() -> Any:

@@ -148,7 +148,8 @@ class _Sweep:
 
 def _inputs_within(out: Path, notebook: Notebook, rows: list[Row]) -> dict[str, set[Path]]:
     """The inputs of any row that lie in the output folder, by the entry of it that holds them."""
-    within, out = defaultdict(set), out.resolve()
+    within: dict[str, set[Path]] = defaultdict(set)
+    out = out.resolve()
     if not out.exists():
         return within
     for given in {path for row in rows for path in notebook.inputs(row.located)}:
