@@ -1,4 +1,4 @@
-"""Time and memory of a sweep of the quota_plan notebook, at 10 rows and at 100.
+"""Time and memory of a sweep of the capelin_advice notebook, at 4 rows and at 40.
 
 Also the time that a table of 10,000 rows takes to read.
 """
@@ -22,7 +22,7 @@ def sweep(rows: int, folder: Path) -> tuple[float, float, float]:
     """Seconds, and peak resident MB of the command alone and with its kernels."""
     table = folder / "rows.csv"
     table.write_text("name,seed\n" + "".join(f"row{n},{n}\n" for n in range(rows)))
-    arguments = ["quota_plan", "--sweep", table, "--jobs", "2", "--out", folder / "out"]
+    arguments = ["capelin_advice", "--sweep", table, "--jobs", "2", "--out", folder / "out"]
     started, alone, together = time.perf_counter(), 0, 0
     command = psutil.Popen(
         [sys.executable, ROOT / "run_all.py", *arguments], stdout=subprocess.DEVNULL
@@ -52,7 +52,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         print(f"Reading 10,000 rows takes {reading(10_000, Path(scratch)):.1f} s.")
     print("rows  seconds  s a row  runner MB  with kernels MB")
-    for rows in (10, 100):
+    for rows in (4, 40):
         with tempfile.TemporaryDirectory() as scratch:
             seconds, alone, together = sweep(rows, Path(scratch))
         print(f"{rows:4} {seconds:8.0f} {seconds / rows:8.2f} {alone:10.0f} {together:16.0f}")
