@@ -38,6 +38,10 @@ class _Progress:
     def changed(self) -> dict[str, Any]:
         return self.binding.changed() if self.binding else {}
 
+    def __reduce__(self) -> tuple[type[_Progress], tuple[()]]:
+        # A notebook's variables cannot go to another process, where a run writes each file at once.
+        return _Progress, ()
+
 
 @dataclass(frozen=True)
 class Run:

@@ -21,6 +21,11 @@ class _Checked(dict[str, Array]):
     """Timing or errors from an earlier Series, which follow its indices when those are replaced."""
 
 
+def _editable(values: Array) -> Array:
+    """pandas hands out read-only arrays, and a user may want to blank or mend one year."""
+    return values if values.flags.writeable else values.copy()
+
+
 @dataclass(frozen=True)
 class Series:
     """A stock's catches and indices, as the production models take them.
@@ -61,11 +66,11 @@ class Series:
 
     def __post_init__(self) -> None:
         indices = {
-            name: amounts(f"The index {name!r}", values, positive=True, missing=True)
+            name: _editable(amounts(f"The index {name!r}", values, positive=True, missing=True))
             for name, values in self.indices.items()
         }
         object.__setattr__(self, "years", as_numbers("The years", self.years).astype(int))
-        object.__setattr__(self, "catch", amounts("The catches", self.catch))
+        object.__setattr__(self, "catch", _editable(amounts("The catches", self.catch)))
         object.__setattr__(self, "indices", indices)
         if not 0 < len(self.years) <= MAX_YEARS or np.any(np.diff(self.years) != 1):
             raise InputError(f"The years must be consecutive, and at most {MAX_YEARS}.")
