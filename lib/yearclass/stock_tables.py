@@ -87,7 +87,7 @@ def read(
         return frame
     notes = []
     if unit is None:
-        unit, reason = _unit_from_evidence(frame, table, wanted)
+        unit, reason = _unit_from_evidence(frame, table, wanted, chosen or "")
         weight = _units.in_titles(table._titles, "t") if wanted == "thousands" and not unit else ""
         if weight and not re.search(r"(?i)number|canum|\bno\b", " ".join(table._titles)):
             notes.append(
@@ -175,16 +175,19 @@ def _sheet_for(path: FilePath, kind: str) -> str | None:
     return found[0] if found else None
 
 
-def _unit_from_evidence(frame: pd.DataFrame, table: Table, wanted: str) -> tuple[str, str]:
+def _unit_from_evidence(
+    frame: pd.DataFrame, table: Table, wanted: str, sheet: str
+) -> tuple[str, str]:
     if wanted == "share":
         percent = frame.max(axis=1).dropna().between(40, 100).all()
         return ("percent", "the values run up to 100") if percent else ("", "")
-    titled = _units.in_titles(table._titles, wanted)
-    unit = titled or _units.in_titles(table._notes, wanted)
+    places = {"the title": table._titles, "a note": table._notes, "the sheet's name": (sheet,)}
+    stated = ((_units.in_titles(lines, wanted), place) for place, lines in places.items())
+    unit, place = next((found for found in stated if found[0]), ("", ""))
     # Tonnes in a title of weights at age are the landings', unless no fish is so light in kg.
     if wanted == "kg" and (_units.factor(unit, wanted) or 0) > 1 and frame.max().max() > _LIGHT_KG:
         return "", ""
-    return unit, f"{'the title' if titled else 'a note'} says so"
+    return unit, f"{place} says so"
 
 
 def _weight_of_a_fish(weights: pd.DataFrame, name: str) -> list[str]:

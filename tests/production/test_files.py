@@ -298,7 +298,7 @@ def test_the_options_settle_each_role():
     ],
 )
 def test_options_that_cannot_be_right_are_refused(options, message):
-    columns = CATCH, CPUE, YEARS + 0.5, LANDINGS, DISCARDS, SURVEY
+    columns = CATCH, CPUE, YEARS + 0.5, LANDINGS, DISCARDS, 1000 * CV
     with pytest.raises(InputError, match=message):
         read(table("year,catch,cpue,date,a,b,d_kg", *columns), **options)
 

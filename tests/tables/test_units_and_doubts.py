@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
-from yearclass.tables import _doubts, _units
+from yearclass import stock_tables
+from yearclass.tables import _doubts, _units, read_table
 
 SMOOTH = np.array([510, 480, 560, 620, 590, 700, 650, 610, 540, 500, 470, 490.0])
 
@@ -53,3 +55,15 @@ def test_a_doubtful_value_is_found(row, value, kind):
 def test_a_change_of_unit_is_found_and_a_fishery_that_starts_is_not():
     assert _doubts.suspects(np.r_[SMOOTH, SMOOTH / 1000]) == {12: _doubts.STEP}
     assert _doubts.suspects(np.r_[6, 60, 310, SMOOTH]) == {}
+
+
+def test_a_unit_in_the_name_of_a_sheet_is_converted(tmp_path):
+    weights = pd.DataFrame({"year": [2001, 2002, 2003], "1": 20, "2": 35, "3": 45})
+    weights.to_excel(tmp_path / "sprat.xlsx", sheet_name="Weights (g)", index=False)
+    found = stock_tables.read(tmp_path / "sprat.xlsx", "weights", sheet="Weights (g)")
+    assert found.loc[2001].tolist() == pytest.approx([0.02, 0.035, 0.045])
+
+
+def test_three_years_may_run_across(tmp_path):
+    (tmp_path / "quotas.csv").write_text("Stock,2025,2026,2027\nplaice,3,4,5\n")
+    assert read_table(tmp_path / "quotas.csv").by_year().numbers("plaice").tolist() == [3, 4, 5]

@@ -122,6 +122,12 @@ def read(
     reading.used.update(catch.columns)
     found = indices.gather(reading, catch, surveys, efforts)
     clocks, spreads = _listed(timing_columns), _listed(error_columns)
+    if not surveys and not efforts:
+        chosen = [index.column for index in found if index.name == index.column.name]
+        if not spreads and error_file is None:
+            companions.refuse_unowned(reading, chosen, "error")
+        if not clocks and index_timing is None:
+            companions.refuse_unowned(reading, chosen, "time")
     details = assembly.Details(clocks, spreads, error_kind, index_timing, interim_catch)
     return assembly.series(reading, catch, found, details)
 

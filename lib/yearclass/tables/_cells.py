@@ -23,7 +23,7 @@ YEAR_FORMS = {
 PLUS_GROUP = re.compile(r"(?i)\+ ?(gp|grp|group)?|plus[ _-]?(gp|group)?|older")
 
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "-", "--", "–", "—", "−"}
-_GAPS |= {"n.a.", "n.d.", "no data", "no survey", "...", "…"}
+_GAPS |= {"n.a.", "n.d.", "no data", "no survey", "...", "…", "tbd", "tbc", "pending"}
 _SPACERS = " \u00a0\u202f\u2009'’"
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _SPLIT_YEAR = re.compile(r"([12]\d{3}) ?[-/–_] ?(\d{4}|\d\d?)", re.ASCII)

@@ -75,9 +75,11 @@ def locate(grid: list[Row], expected: Collection[str]) -> Layout | None:
             recognised = numbers_follow = False
         if below and len(row.filled) == 1 and below[0].width > row.width + 1:
             recognised = False
-        choices.append(
-            (recognised, numbers_follow, len(row.filled) > 1, not _is_comment(row), -position)
-        )
+        # A sentence parted at its spaces is seldom as wide as the line below it.
+        undated = years_across(row.cells) or not any(map(_cells.written_year, row.filled))
+        fits = bool(below and undated and _as_wide(row, below[0]))
+        plain = not _is_comment(row)
+        choices.append((recognised, numbers_follow, len(row.filled) > 1, plain, fits, -position))
     if not choices:
         return None
     recognised, *_, negated = max(choices)
@@ -98,7 +100,7 @@ def years_across(header: Sequence[Cell]) -> list[int]:
     # R puts an X before a header that starts with a digit.
     found = [_cells.written_year(_without_x(cell)) for cell in header]
     years = {position: year[0] for position, year in enumerate(found) if year}
-    if len(years) < 4 or max(years) - min(years) >= len(years):
+    if len(years) < 3 or max(years) - min(years) >= len(years):
         return []
     steps = [after - before for before, after in pairwise(years.values())]
     in_order = min(steps) > 0 or max(steps) < 0

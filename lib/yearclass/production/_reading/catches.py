@@ -154,6 +154,9 @@ def _may_be_a_fleet(column: Column, catch: Column) -> bool:
     """Whether a column that is not headed as a catch may be a part that `catch` lacks."""
     if catch.header.has(headers.TOTAL):
         return False
+    # What is kept implies a rest, under whatever name.
+    if catch.header.has({"retained", "kept"}) and not column.header.has(headers.SAMPLES):
+        return True
     alike = column.header.has(headers.FLEETS) or _units.factor(column.unit, "t") is not None
     return column.header.has(headers.UNCOUNTED) or (catch.header.has(headers.FLEETS) and alike)
 

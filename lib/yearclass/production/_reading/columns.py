@@ -40,7 +40,8 @@ class Column:
 
     @property
     def unit(self) -> str:
-        return self.sheet.table.unit(self.name)
+        caught = self.header.kind in (*headers.CATCH_KINDS, "total")
+        return self.sheet.table.unit(self.name) or (self.sheet.unit if caught else "")
 
     @property
     def label(self) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -86,6 +86,32 @@ def dates_of(reading: Reading, index: Column, indices: list[Column]) -> Column |
         problem = f"{{}} disagree on the years of {index.name!r}."
         raise reading.ask(problem, [moved[0], exact[0]], "Set timing_columns.")
     return next(iter(exact or found), None)
+
+
+def refuse_unowned(reading: Reading, indices: list[Column], qualifier: str) -> None:
+    """Refuse a column of errors or dates that may describe an index, but does not show which."""
+    timed = qualifier == "time"
+    lacking = [index for index in indices if not found_for(reading, index, indices, qualifier)]
+    for before, column in pairwise([None, *reading.columns]):
+        if column.qualifier != qualifier or column.kind not in ("", "index"):
+            continue
+        if column in reading.used or _owner(reading, column, indices):
+            continue
+        named = namesakes(reading, column) if column.header.subject else []
+        able = [c for c in named or lacking if c in lacking and c.sheet is column.sheet]
+        if column.when is not None:
+            in_doubt = len(able) > 1 and bool(
+                np.nanmax(np.abs(column.when - reading.years - 0.5)) < 0.49
+            )
+        else:
+            in_doubt = before in able and not column.header.has({"stdevfac"})
+        if in_doubt:
+            raise reading.ask(
+                f"{{}} may be the {'dates' if timed else 'errors'} of {names(able, 'or')}.",
+                [column],
+                f"Set {'timing' if timed else 'error'}_columns to a header, or - for none, for "
+                f"each index in turn: {names(indices)}.",
+            )
 
 
 def named_dates(reading: Reading, name: str) -> Column:

@@ -66,7 +66,9 @@ VERSIONS = (NOMINAL | STANDARDISED) | _set(
 # What one survey may be measured in.
 MEASURES = _set("index biomass abundance numbers density catch total mature exploitable")
 # Those who take fish that a column headed "catch" often leaves out.
-UNCOUNTED = _set("recreational sport angling artisanal subsistence iuu illegal misreported")
+UNCOUNTED = _set(
+    "recreational sport angling artisanal subsistence iuu illegal misreported released releases"
+)
 FLEETS = _set("trawl trawlers longline line gillnet seine trap pots commercial inshore offshore")
 FLEETS_AND_SEASONS = FLEETS | _set("recreational acoustic spring summer autumn fall winter quarter")
 PERIODS = _set(
@@ -90,6 +92,10 @@ _PERCENTILES = {
     "high": re.compile(r"97\.5|(?<![a-z])(?:[qp]_?97?5|u_?9[05])(?!\d)|95 ?%"),
 }
 _ERRORS_AWAY = re.compile(r"([-+−]) ?(?:2|1\.96) ?[*x]? ?s[ed](?![a-z])")
+_CV_IN_WORDS = re.compile(
+    r"coef\w*[ ._]+(of[ ._])?var[a-z]*"
+    r"|rel(ative)?[ ._]+((standard|std)[ ._]+)?(err(or)?|s[ed])(?![a-z])"
+)
 _BESIDE_QUALIFIER = _set(
     "ci cl conf confidence interval limit bound standard std dev log ln percent pct fraction"
 )
@@ -132,6 +138,7 @@ def parse(header: str) -> Header:
     # Brackets hold a unit, or a remark such as "CV" that is part of the name.
     remark = "" if per or _units.parse(unit) else _PER_YEAR.sub("", unit)
     text = _PER_YEAR.sub("", f"{_parted(name)} {_parted(remark)}")
+    text = _CV_IN_WORDS.sub("cv", text)
     text = _ERRORS_AWAY.sub(lambda found: " upper" if found[1] == "+" else " lower", text)
     qualifier = next((q for q, form in _PERCENTILES.items() if form.search(text)), "")
     words = _words(text)
@@ -179,7 +186,11 @@ def _kind(words: list[str], rate: bool, name: str, unit: str) -> str:
         return "other"
     if rate:
         above = _PER.split((unit or name).casefold().replace("_", " "))[0].strip()
-        counted = _units.parse(above) or above in ("n", "no", "number", "numbers")
+        # The unit may follow a name, as in "MEDITS kg/km2".
+        last = above.rpartition(" ")[2]
+        counted = (
+            _units.parse(above) or _units.parse(last) or last in ("n", "no", "number", "numbers")
+        )
         return "biomass" if counted and not held & _SECOND_BEST else "other"
     if held & EFFORT or re.match(r"obs e\b", phrase):
         return "effort"

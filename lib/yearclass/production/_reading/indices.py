@@ -37,6 +37,7 @@ def gather(
     if not columns:
         columns = _choose(reading)
         _refuse_other_stocks(reading, catch, columns)
+        _refuse_unheaded(reading, catch, columns)
         if not columns and not efforts:
             efforts = reading.free("effort")
             columns = [] if efforts else [_second_best(reading)]
@@ -276,6 +277,22 @@ def _refuse_nominal(reading: Reading, found: list[Column]) -> None:
             follows and index.header.has(headers.NOMINAL)
         ):
             raise reading.ask("{} look like two versions of one index.", [index, other], _MEND)
+
+
+def _refuse_unheaded(reading: Reading, catch: Catch, found: list[Column]) -> None:
+    """Refuse a column that is not headed as an index, but moves as a measurement of one does."""
+    for index, other in product(found, reading.free("", "biomass")[:_MOST_COMPARED]):
+        # A plain biomass is more often an assessment's result.
+        measured = not other.kind or other.header.has({"acoustic"}) or "/" in other.name
+        if other in found or not measured or other.header.has(headers.SAMPLES):
+            continue
+        noise = evidence.own_noise(index.values, other.values)
+        together = evidence.correlation(index.values, other.values)
+        follows = together > max(0.7, evidence.correlation(catch.values, other.values))
+        # A mere copy in another scale changes no answer.
+        if 0.1 < noise < 0.6 or (follows and 0.6 <= noise < np.inf):
+            problem = f"{{}} rises and falls with {index.name!r}, and may be an index too."
+            raise reading.ask(problem, [other], _MEND)
 
 
 def _refuse_other_stocks(reading: Reading, catch: Catch, found: list[Column]) -> None:

@@ -13,7 +13,7 @@ import pandas as pd
 from yearclass.biology import Array
 from yearclass.errors import InputError, nearest
 from yearclass.production._reading import dates, headers
-from yearclass.tables import Table, _cells, _doubts, _long, _reader, _workbooks, decoding
+from yearclass.tables import Table, _cells, _doubts, _long, _reader, _units, _workbooks, decoding
 from yearclass.tables._table import listed
 
 Source: TypeAlias = decoding.FilePath | pd.DataFrame
@@ -26,6 +26,7 @@ _STOCK_KEYS = [
 _SERIES_WORDS = {"fleet", "gear", "metier", "country", "flag", "series", "variable", "type"}
 _SERIES_WORDS |= {"tsid", "quantity", "source", "category", "sector", *headers.INDEX}
 _VALUE_KEYS = {"value", "values", "tsvalue", "val", "valor", "valeur", "wert", "verdi", "amount"}
+_PERIOD = re.compile(r"(?i)(\d{4})(?:[-_ /]?[QHSM]|[-/])\d\d?|[QHS]\d[-_ /]?(\d{4})")
 _FRACTION = "date of the row"
 _SHEET_KINDS = {"catch": "catch", "landings": "catch", "index": "index"}
 _SHEET_KINDS |= {"discards": "discards", "effort": "effort"}
@@ -46,30 +47,35 @@ class Options:
 @dataclass(frozen=True)
 class Sheet:
     """A yearly table and what it holds: catch, index or error. `fractions` are of the rows' years,
-    where those are dates, and the last `undated` rows had no year of their own."""
+    where those are dates, and the last `undated` rows had no year of their own. `unit` is the
+    catch's, where the name of a workbook's sheet gives it."""
 
     table: Table
     holds: str
     fractions: Array | None = None
     undated: int = 0
     stock: str | None = None
+    unit: str = ""
 
 
 def load(source: Source, holds: str, sheet: str | None, options: Options) -> Sheet:
     table = read(source, sheet, options)
     # The other files may head their years and stocks in their own way.
     year = _year_column(table, _if_there(table, options.year_column, holds))
+    _refuse_periods(table, [year])
     column = stock_column(table, year, _if_there(table, options.stock_column, holds))
     table, stock = _one_stock(table, column, year, options.stock, holds)
     table, undated = _with_every_year(table, year)
     table = _without_fractions(table, year, holds).by_year(year, consecutive=False, repeats=True)
+    table = _without_stars(table)
     if len(set(table.years)) < len(table):
         table = _one_row_a_year(table, year, stock)
     fractions = None
     if _FRACTION in table.columns:
         fractions = table.numbers(_FRACTION)
         table = replace(table, _values={k: v for k, v in table._values.items() if k != _FRACTION})
-    return Sheet(table, holds, fractions, undated, stock)
+    unit = _units.split(sheet or "")[1]
+    return Sheet(table, holds, fractions, undated, stock, unit if _units.factor(unit, "t") else "")
 
 
 def read(source: Source, sheet: str | None, options: Options) -> Table:
@@ -172,9 +178,43 @@ def _year_column(table: Table, given: str | None) -> str:
     except InputError:
         if given or table.matching(_cells.YEAR_WORDS):
             raise
+        _refuse_periods(table, table.columns)
         raise table.error(
             f"no one column holds the years. Set year_column to {listed(table.columns, 'or')}."
         ) from None
+
+
+def _refuse_periods(table: Table, columns: list[str]) -> None:
+    """Refuse rows that are dated like 1994-Q1 or 1994-01, several to a year."""
+    for column in columns:
+        found = [_PERIOD.fullmatch(text) for text in set(table.texts(column))]
+        years = {one[1] or one[2] for one in found if one}
+        if all(found) and len(found) > 1.5 * len(years):
+            raise _not_yearly(table, column)
+
+
+def _not_yearly(table: Table, column: str) -> InputError:
+    catches = [c for c in table.columns if headers.parse(c).kind in headers.CATCH_KINDS]
+    return table.error(
+        f"a year has several rows, by {column!r}, but the model is yearly. Sum "
+        f"{listed(catches, 'and') or 'the catch'} over each year. Give each index one value a "
+        "year, and its time of year in index_timing."
+    )
+
+
+def _without_stars(table: Table) -> Table:
+    """Plain numbers in place of those with a footnote's mark, each with a warning."""
+    for column in table.columns:
+        cells, starred = list(table._values[column]), []
+        for row, text in enumerate(table.texts(column)):
+            if (bare := text.rstrip("*†‡ ")) != text and _cells.is_number(bare):
+                cells[row] = bare
+                starred.append(f"{text} in {table.years[row]}")
+        if starred:
+            note = f"{table.name}, column {column!r}: the mark on {', '.join(starred)} is ignored."
+            table = _long.with_column(table, column, cells)
+            table = replace(table, warnings=(*table.warnings, note))
+    return table
 
 
 def _holds_years(table: Table, column: str) -> bool:
@@ -265,12 +305,7 @@ def _one_row_a_year(table: Table, year: str, stock: str | None) -> Table:
     periods = [c for c in table.columns if headers.parse(c).has(headers.PERIODS)]
     periods = [c for c in periods if not headers.parse(c).kind]
     if not series and (periods or labels == [_FRACTION]):
-        catches = [c for c in table.columns if headers.parse(c).kind in headers.CATCH_KINDS]
-        raise table.error(
-            f"a year has several rows, by {(periods or [year])[0]!r}, but the model is yearly. Sum "
-            f"{listed(catches, 'and') or 'the catch'} over each year. Give each index one value a "
-            "year, and its time of year in index_timing."
-        )
+        raise _not_yearly(table, (periods or [year])[0])
     if not labels:
         return table.by_year(year, consecutive=False)
     label = (series or labels)[0]
