@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
@@ -92,7 +92,7 @@ def refuse_unowned(reading: Reading, indices: list[Column], qualifier: str) -> N
     """Refuse a column of errors or dates that may describe an index, but does not show which."""
     timed = qualifier == "time"
     lacking = [index for index in indices if not found_for(reading, index, indices, qualifier)]
-    for before, column in pairwise([None, *reading.columns]):
+    for before, column in zip([None, *reading.columns], reading.columns, strict=False):
         if column.qualifier != qualifier or column.kind not in ("", "index"):
             continue
         if column in reading.used or _owner(reading, column, indices):
