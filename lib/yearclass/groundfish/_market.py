@@ -22,7 +22,8 @@ def solve(
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = 1e-10
-    problem = sparse.triu(quadratic, format="csc"), linear, sparse.csc_matrix(rows), limits
+    upper = sparse.triu(sparse.csc_matrix(quadratic), format="csc")
+    problem = upper, linear, sparse.csc_matrix(rows), limits
     found = clarabel.DefaultSolver(*problem, [cone], settings).solve()
     if str(found.status) not in ("Solved", "AlmostSolved"):
         raise InputError(f"The solver found no optimum ({found.status}). Check the units.")
