@@ -13,6 +13,7 @@ __all__ = ["InputError"]
 MAX_FILE_BYTES = 20_000_000
 MAX_TABLE_CELLS = 2_000_000
 MAX_YEARS = 1_000
+MAX_AGE = 200
 # How long one cell of a notebook may run, unless --cell-seconds says otherwise.
 CELL_SECONDS = 3600
 

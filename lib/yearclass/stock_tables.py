@@ -81,9 +81,10 @@ def read(
         table = table.named(f"{table.name}, sheet {chosen!r}", table.description)
     frame = at_age.by_age(table, missing, wanted)
     if frame.attrs["unit"]:
-        stated = at_age.by_age(table, missing, None).attrs["unit"]
-        if unit is not None and _units.factor(stated, unit) != 1:
-            raise table.error(f"the headers say {stated}, but {parameter} is {unit!r}.")
+        if unit is not None:
+            stated = at_age.by_age(table, missing, None).attrs["unit"]
+            if _units.factor(stated, unit) != 1:
+                raise table.error(f"the headers say {stated}, but {parameter} is {unit!r}.")
         return frame
     notes = []
     if unit is None:

@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
@@ -27,7 +26,6 @@ __all__ = [
 ]
 
 _SPAWNERS = "Spawning stock (million tonnes)"
-_DASHES = ("-", "--", "-.", ":")
 
 
 def lines(
@@ -69,7 +67,7 @@ def lines(
                 continue
             place = names.index(name)
             colour = style.COLOURS[place % len(style.COLOURS)]
-            axes.plot(values, color=colour, ls=_DASHES[place % len(_DASHES)], label=name)
+            axes.plot(values, color=colour, ls=style.DASHES[place % len(style.DASHES)], label=name)
             # A value between two gaps has no line to show it.
             alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
             axes.plot(values[alone], ".", color=colour)
@@ -162,7 +160,9 @@ def yield_curves(curves: Mapping[str, pd.DataFrame], printed: Mapping[str, float
     Figure
     """
     figure, axes = style.panels(height=4)
-    for (season, curve), colour, dash in zip(curves.items(), style.COLOURS, _DASHES, strict=False):
+    for (season, curve), colour, dash in zip(
+        curves.items(), style.COLOURS, style.DASHES, strict=False
+    ):
         axes.plot(curve["spawners"], curve["catch"], dash, color=colour, label=f"{season} only")
         axes.axhline(printed[season], color=colour, lw=0.8, ls=":", label=f"printed MSY, {season}")
     axes.set(xlabel=_SPAWNERS, ylabel="Catch (million tonnes a year)", xlim=0, ylim=0)
@@ -269,10 +269,8 @@ def winter(percentiles: Mapping[str, Array], limit: float) -> Figure:
 
 def _legend_above(figure: Figure, columns: int = 4) -> Figure:
     """One legend for all panels, with each name once."""
-    named: dict[str, Artist] = {}
+    named = style.legend_keys(figure.axes)
     for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        named |= dict(zip(labels, handles, strict=True))
         if legend := axes.get_legend():
             legend.remove()
     figure.legend([*named.values()], [*named], loc="outside upper center", ncols=columns)

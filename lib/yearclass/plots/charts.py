@@ -15,8 +15,6 @@ from yearclass.text import plot_text
 
 __all__ = ["bands", "draw_lines", "fans", "grid", "lines"]
 
-_DASHES = ("-", "--", "-.", ":")
-
 
 def grid(count: int, columns: int = 2, **shared: bool) -> tuple[Figure, list[Axes]]:
     """A figure with so many panels, in rows.
@@ -61,7 +59,7 @@ def draw_lines(axes: Axes, table: pd.DataFrame, unit: str, points: Collection[st
         if name in points:
             axes.plot(values.dropna(), "o", color=style.OBSERVED, label=label)
         else:
-            axes.plot(values.dropna(), ls=_DASHES[drawn % len(_DASHES)], label=label)
+            axes.plot(values.dropna(), ls=style.DASHES[drawn % len(style.DASHES)], label=label)
             drawn += 1
     if pd.api.types.is_integer_dtype(table.index):
         style.whole_years(axes)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from yearclass.plots import charts, style
+from yearclass.plots.production import catch_unit
 from yearclass.production import Hindcast, Posterior
 from yearclass.text import plot_text
 
@@ -43,14 +44,14 @@ def overview(result: Posterior, advised: float) -> Figure:
     """
     series = result.series
     figure, (catches, *others) = charts.grid(3, columns=3, sharex=True)
-    measured = len(series.years) - series.interim_years
+    measured = series._n_measured
     catches.bar(series.years[:measured], series.catch[:measured], color="#BBBBBB")
     if series.interim_years:
         assumed = series.years[measured:], series.catch[measured:]
         catches.bar(*assumed, fill=False, ec=style.GREY, label="assumed catch")
     catches.plot(series.years[-1] + 1, advised, "D", color=style.ORANGE, ms=6, label="advice")
     catches.axhline(result.draws["msy"].median(), color=style.VERMILION, ls="--", label="at MSY")
-    catches.set_ylabel(f"Catch ({_unit(result)})")
+    catches.set_ylabel(f"Catch ({catch_unit(result.series)})")
     style.whole_years(catches)
     for axes, (name, label) in zip(others, _RELATIVE.items(), strict=True):
         _fan(axes, getattr(result, name), label, 1)
@@ -70,7 +71,12 @@ def history(result: Posterior) -> Figure:
     Figure
     """
     figure, (left, right) = charts.grid(2, sharex=True)
-    _fan(left, result.biomass, f"Biomass ({_unit(result)})", result.draws["b_msy"].median())
+    _fan(
+        left,
+        result.biomass,
+        f"Biomass ({catch_unit(result.series)})",
+        result.draws["b_msy"].median(),
+    )
     _fan(right, result.harvest_rate, "Catch / biomass", result.draws["u_msy"].median())
     _legend(figure, left)
     return figure
@@ -88,7 +94,7 @@ def kobe(result: Posterior) -> Figure:
     Figure
     """
     figure, axes = style.panels(height=4.2)
-    years = result.series.years[: len(result.series.years) - result.series.interim_years]
+    years = result.series.years[: result.series._n_measured]
     x, y = (getattr(result, name)[years].median() for name in _RELATIVE)
     cloud = result.draws[list(_RELATIVE)].iloc[:1000]
     right, top = 1.1 * np.maximum(cloud.quantile(0.98), [max(x.max(), 2), max(y.max(), 2)])
@@ -226,7 +232,7 @@ def retrospective(result: Posterior, hindcast: Hindcast) -> Figure:
     figure, panels = charts.grid(4, sharex=True)
     figure.set_figheight(5)
     labels = {
-        "biomass": f"Biomass ({_unit(result)})",
+        "biomass": f"Biomass ({catch_unit(result.series)})",
         "harvest_rate": "Catch / biomass",
     } | _RELATIVE
     years = result.series.years[-25:]
@@ -295,13 +301,5 @@ def _plain_ticks(axes: Axes) -> None:
 
 
 def _legend(figure: Figure, *panels: Axes) -> None:
-    keys = {
-        label: handle
-        for axes in panels
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    keys = style.legend_keys(panels)
     figure.legend(keys.values(), keys, loc="outside upper right", ncols=len(keys))
-
-
-def _unit(result: Posterior) -> str:
-    return plot_text(result.series.unit) or "unit of the catch"

@@ -43,7 +43,7 @@ def data(series: Series) -> Figure:
     figure, (left, right) = charts.grid(2, sharex=True)
     _catches(left, series, style.GREY)
     style.whole_years(left)
-    left.set_ylabel(f"Catch ({_unit(series)})")
+    left.set_ylabel(f"Catch ({catch_unit(series)})")
     indices = pd.DataFrame(series.indices, series.years)
     several = indices.shape[1] > 1
     for number, (name, values) in enumerate(indices.items()):
@@ -77,7 +77,7 @@ def comparison(fits: Fits, panels: str = "ABCDEF") -> Figure:
     Figure
     """
     series = next(iter(fits.values())).series
-    (name, index), unit = next(iter(series.indices.items())), _unit(series)
+    (name, index), unit = next(iter(series.indices.items())), catch_unit(series)
     labels = {
         "A": ("fit to the index", plot_text(name)),
         "B": ("biomass", f"Biomass ({unit})"),
@@ -263,7 +263,7 @@ def outlook(fits: Fits, bootstraps: Mapping[str, Bootstrap], years: int) -> Figu
     """
     figure, panels = _by_model(fits)
     for axes, (model, fit) in zip(panels, fits.items(), strict=True):
-        last = fit.series.catch[-1 - fit.series.interim_years]
+        last = fit.series.catch[fit.series._n_measured - 1]
         ahead = fit.project(years, catch=last, bootstrap=bootstraps[model])
         style.fan(axes, ahead.years, charts.bands(ahead.biomass / ahead.b_msy[:, None]))
         axes.axhline(1, color=style.GREY, ls=":")
@@ -274,7 +274,7 @@ def outlook(fits: Fits, bootstraps: Mapping[str, Bootstrap], years: int) -> Figu
 
 
 def _catches(axes: Axes, series: Series, colour: str) -> None:
-    measured = len(series.years) - series.interim_years
+    measured = series._n_measured
     axes.bar(series.years[:measured], series.catch[:measured], color=colour)
     if series.interim_years:
         assumed = series.years[measured:], series.catch[measured:]
@@ -302,5 +302,5 @@ def _title(model: str, fit: Fit) -> str:
     return model.title() + " (unreliable)" * (not fit.reliable)
 
 
-def _unit(series: Series) -> str:
+def catch_unit(series: Series) -> str:
     return plot_text(series.unit) or "unit of the catch"

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -18,6 +20,7 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#808080"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
 OURS, PRINTED, OBSERVED = BLUE, VERMILION, BLACK
+DASHES = ("-", "--", "-.", ":")
 
 # The percentiles that `fan` draws, lowest first.
 FAN_PERCENTILES = (5, 25, 50, 75, 95)
@@ -96,3 +99,12 @@ def whole_years(axes: Axes, label: str = "Year") -> None:
     """
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.set_xlabel(label)
+
+
+def legend_keys(panels: Iterable[Axes]) -> dict[str, Artist]:
+    """What these panels have labelled, with each name once, for a legend that they share."""
+    return {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }

@@ -47,7 +47,7 @@ def advice(
     >>> table["p_collapse"].to_dict()
     {'catch of 0': 0.0}
     """
-    best, last = fitted.estimates, fitted.series.catch[-1 - fitted.series.interim_years]
+    best, last = fitted.estimates, fitted.series.catch[fitted.series._n_measured - 1]
     by_catch = {"no catch": 0.0, "last catch": last, "catch of MSY": best["msy"]}
     by_rate = {f"{times:g} × u_MSY": times * best["u_msy"] for times in (0.75, 1)}
     if catches is not None:

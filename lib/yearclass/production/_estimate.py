@@ -69,7 +69,7 @@ class Problem:
     @property
     def current(self) -> int:
         """The place of the last year whose catch was measured, to which the status refers."""
-        return len(self.series.years) - 1 - self.series.interim_years
+        return self.series._n_measured - 1
 
     @cached_property
     def objective(self) -> Objective:

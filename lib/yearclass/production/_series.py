@@ -93,6 +93,11 @@ class Series:
                     "every year that has a value."
                 )
 
+    @property
+    def _n_measured(self) -> int:
+        """How many years, from the first, have a measured catch."""
+        return len(self.years) - self.interim_years
+
     def _by_index(self, what: str, given: Mapping[str, ArrayLike]) -> _Checked:
         checked = _Checked()
         for name, values in given.items():
@@ -125,7 +130,7 @@ class Series:
             {name: values[kept] for name, values in by_index.items() if name in names}
             for by_index in (self.indices, self.timing, self.errors)
         )
-        interim = int(kept[len(kept) - self.interim_years :].sum())
+        interim = int(kept[self._n_measured :].sum())
         years, catch = self.years[kept], self.catch[kept]
         return Series(years, catch, indices, self.unit, "", timing, errors, interim)
 

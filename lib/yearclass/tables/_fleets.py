@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 
 from yearclass.biology import Array
-from yearclass.errors import MAX_YEARS, InputError
+from yearclass.errors import MAX_AGE, MAX_YEARS, InputError
 from yearclass.tables import _cells, _grids, _workbooks, decoding
 
-_MAX_AGE = 200
 _YEARS = re.compile(r"(?m)^[ \t\"]*[12]\d{3}([ \t,;\"]+)[12]\d{3}[,;\"]*(?:[ \t]|$)")
 _HEADER = "its name; its first and last year; two flags, and its start and end as parts of the "
 _HEADER += "year; and its first and last age"
@@ -115,7 +114,7 @@ def _fleet(file: str, name: str, lines: list[_Line]) -> Fleet:
     years, ages = range(first, last + 1), range(youngest, oldest + 1)
     if not 0 < len(years) <= MAX_YEARS:
         raise error(lines[0], f"{first} to {last} is not a span of up to {MAX_YEARS} years.")
-    if not 0 < len(ages) <= _MAX_AGE or (youngest < 0 and len(ages) > 1):
+    if not 0 < len(ages) <= MAX_AGE or (youngest < 0 and len(ages) > 1):
         raise error(lines[2], f"{youngest} to {oldest} is not a span of ages, nor -1 -1.")
     start, end = _numbers(lines[1])[2:]
     if not 0 <= start <= end <= 1:

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from yearclass.errors import MAX_YEARS, InputError
+from yearclass.errors import MAX_AGE, MAX_YEARS, InputError
 from yearclass.tables import _cells, _doubts, _long, _units, _workbooks, decoding
 from yearclass.tables._reader import read_table
 from yearclass.tables._table import Table, listed
 
 __all__ = ["read_at_age"]
 
-_MAX_AGE = 200
 AGE_WORDS = {"age", "ages", "aged", "alder", "aldur", "alter", "edad", "idade", "âge", "возраст"}
 _BESIDE_AGE = {*AGE_WORDS, *_cells.YEAR_WORDS, "at", "of", "old", "olds", "yrs", "yo", "ans"}
 _BESIDE_AGE |= {"plus", "gp", "group", "gruppe", "wr", "ring", "rings", "and", "older", "over"}
@@ -169,7 +168,7 @@ def age_in(header: str) -> tuple[int, frozenset[str]] | None:
     name = re.sub(r"(?<=\d)[.,]0+$", "", _units.split(header)[0])
     words = _cells.words(name)
     digits = [word for word in words if word.isdecimal()]
-    if len(digits) != 1 or int(digits[0]) > _MAX_AGE or re.search(r"<|>(?!=)|≤|^-", name):
+    if len(digits) != 1 or int(digits[0]) > MAX_AGE or re.search(r"<|>(?!=)|≤|^-", name):
         return None
     others = (word for word in words if word not in (*digits, *_BESIDE_AGE) and len(word) > 1)
     return int(digits[0]), frozenset(others)
@@ -235,10 +234,10 @@ def _lowestoft(path: decoding.FilePath, decimal: str | None, encoding: str | Non
         _leading_integers(line) for line in lines[start : start + 3]
     )
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
-    if not (0 < len(years) <= MAX_YEARS and 0 < len(ages) <= _MAX_AGE):
+    if not (0 < len(years) <= MAX_YEARS and 0 < len(ages) <= MAX_AGE):
         raise InputError(
             f"{name}: the Lowestoft header gives years {first_year} to {last_year} and ages "
-            f"{first_age} to {last_age}. The limits are {MAX_YEARS} years and {_MAX_AGE} ages."
+            f"{first_age} to {last_age}. The limits are {MAX_YEARS} years and {MAX_AGE} ages."
         )
     # Commas or semicolons part the values only where they part the header's years too.
     parting = "".join(mark for mark in ",;" if mark in lines[start])

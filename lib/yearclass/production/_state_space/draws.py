@@ -33,7 +33,7 @@ class Draws:
     @property
     def now(self) -> int:
         """The place of the last year with a measured catch."""
-        return len(self.model.series.years) - 1 - self.model.series.interim_years
+        return self.model.series._n_measured - 1
 
     @cached_property
     def logs(self) -> dict[str, Array]:

@@ -36,7 +36,7 @@ _GRID = np.arange(-800, 801) * _GRID_STEP
 
 def _measured(series: Series) -> Array:
     """The catches without the assumed ones of interim years."""
-    catch = series.catch[: len(series.catch) - series.interim_years]
+    catch = series.catch[: series._n_measured]
     return catch if catch.any() else series.catch
 
 

@@ -86,7 +86,7 @@ def advice(
     status = float(np.median(stock / table["b_msy"]))
     share = 0.0 if status < limit else target * (min(status / trigger, 1) if trigger else 1)
     catch = float(np.percentile(share * table["u_msy"] * stock, percentile))
-    largest = series.catch[: len(series.catch) - series.interim_years].max()
+    largest = series.catch[: series._n_measured].max()
     warning = (
         f"The advised catch of {significant(catch)} is far above any on record, of which the "
         f"largest is {significant(largest)}. No data show that the stock can give it."
